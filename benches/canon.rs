@@ -1,0 +1,2 @@
+//! Canonicalizer benchmarks.
+fn main() {}

@@ -1,0 +1,1 @@
+//! NPN transforms and the exact canonical form.

@@ -1,6 +1,7 @@
 //! Truth tables, the word and vector kernels under them, and Boolean expressions.
 
 mod hex;
+pub(crate) mod kernels;
 mod table;
 pub(crate) mod word;
 

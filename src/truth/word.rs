@@ -16,6 +16,16 @@ pub(crate) const INPUT: [u64; INPUTS] = [
     0xffff_ffff_0000_0000,
 ];
 
+/// Word `index` of the function that equals one input.
+#[inline]
+pub(crate) const fn of_input(input: usize, index: usize) -> u64 {
+    if input < INPUTS {
+        INPUT[input]
+    } else {
+        0u64.wrapping_sub((index >> (input - INPUTS) & 1) as u64)
+    }
+}
+
 /// Words in a table of `inputs` inputs.
 #[inline]
 pub(crate) const fn count(inputs: usize) -> usize {

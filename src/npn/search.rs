@@ -1,0 +1,362 @@
+//! The search for the candidate with the largest DC vector.
+//!
+//! The first-order signatures group the inputs. Positions are then filled from the left: the
+//! literal at position `p` fixes row `p` of the second order, which splits the later groups. Only
+//! choices with the largest row are followed, and of those only one per known symmetry. Higher
+//! orders decide between the candidates that remain. Two candidates with the same table show an
+//! automorphism, which prunes as it does in graph canonisation.
+
+use std::cmp::Ordering;
+
+use super::higher;
+use super::mates::Mates;
+use super::partition::Partition;
+use super::subject::{Subject, members};
+use super::transform::Transform;
+use crate::truth::kernels::Level;
+
+/// Steps charged for each input at each node, so that a step takes about as long here as in a
+/// pass over a table.
+const NODE_STEPS: u64 = 32;
+
+/// Where the search goes on once a subtree is done: at the nearest choice for a position below
+/// this number. Zero gives up the output phase.
+type Resume = usize;
+
+/// Go on with the nearest choice.
+const NEXT: Resume = usize::MAX;
+
+/// What one search did.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Effort {
+    pub(super) candidates: u64,
+    pub(super) automorphisms: u64,
+    pub(super) steps: u64,
+}
+
+pub(super) struct Search<'a, S, const N: usize> {
+    level: Level,
+    pub(super) subject: S,
+    inputs: usize,
+    /// Inputs that the function depends on. They take the first positions.
+    support: usize,
+    mates: Mates<N>,
+    best: Partition<N>,
+    /// False until a candidate is found, and again once a better one is certain.
+    has_best: bool,
+    /// The automorphisms found. Without them the search is as exact, but prunes less.
+    found: Option<&'a mut Vec<Transform>>,
+    effort: Effort,
+    work_limit: u64,
+}
+
+impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
+    #[inline(always)]
+    pub(super) fn new(
+        level: Level,
+        subject: S,
+        inputs: usize,
+        found: Option<&'a mut Vec<Transform>>,
+        work_limit: u64,
+    ) -> Self {
+        let (best, support) = Partition::first_order(&subject, inputs);
+        let (mates, effort) = (Mates::new(), Effort::default());
+        Self {
+            level,
+            subject,
+            inputs,
+            support,
+            mates,
+            best,
+            has_best: false,
+            found,
+            effort,
+            work_limit,
+        }
+    }
+
+    /// Searches. Unless the effort is past the work limit, the best candidate is then the form.
+    #[inline(always)]
+    pub(super) fn run(&mut self) -> Effort {
+        let mut root = self.best;
+        self.charge_node();
+        self.mates.find(&mut self.subject, &root);
+        root.mark_open(0, self.support, &self.mates);
+        if root.open == 0 {
+            self.accept(&root);
+        } else {
+            self.descend(root, 0, 0, u64::MAX);
+        }
+        // Negating a linear input negates the output, so the other phase holds nothing new.
+        if 2 * self.subject.ones() == self.subject.size() && self.linear_input().is_none() {
+            self.descend(root.complement(self.support), 0, 0, u64::MAX);
+        }
+        Effort { steps: self.effort.steps + self.subject.steps(), ..self.effort }
+    }
+
+    /// The transform from the function to the best candidate.
+    #[inline(always)]
+    pub(super) fn transform(&self) -> Transform {
+        Transform::from_order(&self.best.order[..self.inputs], self.best.output_negated)
+    }
+
+    /// The automorphisms that the search relied on without finding them. With those it found,
+    /// they generate the whole group.
+    pub(super) fn assumed_automorphisms(&self) -> Vec<Transform> {
+        let negation = |input: usize, output_negated| {
+            Transform::from_fn(self.inputs, output_negated, |i| {
+                (i as u8) << 1 | u8::from(i == input)
+            })
+        };
+        let mut generators = Vec::from_iter(self.linear_input().map(|input| negation(input, true)));
+        self.mates.generators(self.inputs, &mut generators);
+        generators
+    }
+
+    /// An input `x` such that the function is `x ^ g(the others)`.
+    #[inline(always)]
+    fn linear_input(&self) -> Option<usize> {
+        (0..self.inputs).find(|&i| self.subject.first_order(i).difference == self.subject.size())
+    }
+
+    #[inline(always)]
+    fn charge_node(&mut self) {
+        self.effort.steps += NODE_STEPS * (self.inputs as u64 + 1);
+    }
+
+    #[inline(always)]
+    fn steps_left(&self) -> Option<u64> {
+        self.work_limit.checked_sub(self.effort.steps + self.subject.steps())
+    }
+
+    /// Searches below a node whose literals before `position` are placed. Its first `tied_rows`
+    /// rows are known to equal the best candidate's; `unplaced` holds the other literals.
+    fn descend(
+        &mut self,
+        node: Partition<N>,
+        position: usize,
+        tied_rows: usize,
+        unplaced: u64,
+    ) -> Resume {
+        self.level.run(
+            #[inline(always)]
+            || self.descend_inlined(node, position, tied_rows, unplaced),
+        )
+    }
+
+    #[inline(always)]
+    fn descend_inlined(
+        &mut self,
+        mut node: Partition<N>,
+        mut position: usize,
+        tied_rows: usize,
+        mut unplaced: u64,
+    ) -> Resume {
+        loop {
+            if self.steps_left().is_none() {
+                return 0;
+            }
+            if node.open == 0 {
+                return self.reach_candidate(&node, tied_rows);
+            }
+            let end = node.group_end(position);
+            if node.open & ((1 << end) - 1) == 0 {
+                // One class in a known phase: its members all have the same row.
+                self.charge_node();
+                node.refine(position, &mut self.subject, &self.mates);
+                node.order[position..end]
+                    .iter()
+                    .for_each(|literal| unplaced &= !(3 << (literal & !1)));
+                position = end;
+                continue;
+            }
+            let (child, rivals) = self.best_children(&node, position, unplaced);
+            if rivals != 0 {
+                return self.branch(&node, child, rivals, position, tied_rows, unplaced);
+            }
+            node = child;
+            unplaced &= !(3 << (node.order[position] & !1));
+            position += 1;
+        }
+    }
+
+    #[inline(always)]
+    fn child(&mut self, node: &Partition<N>, position: usize, literal: u8) -> Partition<N> {
+        self.charge_node();
+        let mut child = *node;
+        child.place(position, literal);
+        child.refine(position, &mut self.subject, &self.mates);
+        child
+    }
+
+    /// The first child with the largest row, and the literals of the others that have it.
+    #[inline(always)]
+    fn best_children(
+        &mut self,
+        node: &Partition<N>,
+        position: usize,
+        unplaced: u64,
+    ) -> (Partition<N>, u64) {
+        let mut choices = node.choices(position);
+        let (mut leader, mut rivals, mut first) = (*node, 0, true);
+        while choices != 0 {
+            let literal = choices.trailing_zeros() as u8;
+            choices &= !self.mates.orbit(literal, unplaced);
+            let child = self.child(node, position, literal);
+            match if first {
+                Ordering::Greater
+            } else {
+                self.compare_row(&child, &leader, position)
+            } {
+                Ordering::Greater => (leader, rivals) = (child, 0),
+                Ordering::Equal => rivals |= 1 << literal,
+                Ordering::Less => {}
+            }
+            first = false;
+        }
+        (leader, rivals)
+    }
+
+    /// Searches below children whose rows tie.
+    #[inline(always)]
+    fn branch(
+        &mut self,
+        node: &Partition<N>,
+        mut child: Partition<N>,
+        mut rivals: u64,
+        position: usize,
+        tied_rows: usize,
+        unplaced: u64,
+    ) -> Resume {
+        if self.has_best {
+            match self.compare_rows_with_best(&child, tied_rows, position + 1) {
+                Ordering::Less => return NEXT,
+                Ordering::Equal => {}
+                Ordering::Greater => self.has_best = false,
+            }
+        }
+        let mut searched = 0;
+        loop {
+            let literal = child.order[position];
+            let resume =
+                self.descend(child, position + 1, position + 1, unplaced & !(3 << (literal & !1)));
+            if resume <= position {
+                return resume;
+            }
+            searched |= 1 << literal;
+            if rivals != 0 {
+                searched = self.orbits(searched, &node.order[..position], unplaced);
+                rivals &= !searched;
+            }
+            if rivals == 0 {
+                return NEXT;
+            }
+            child = self.child(node, position, rivals.trailing_zeros() as u8);
+            rivals &= rivals - 1;
+        }
+    }
+
+    /// Closes a set of literals under the known automorphisms that keep the output and the
+    /// placed literals.
+    #[inline(always)]
+    fn orbits(&mut self, mut literals: u64, placed: &[u8], unplaced: u64) -> u64 {
+        let Some(found) = self.found.as_deref().filter(|found| !found.is_empty()) else {
+            return literals;
+        };
+        let mut fresh = literals;
+        while fresh != 0 {
+            self.effort.steps += NODE_STEPS * found.len() as u64;
+            let mut reached =
+                members(fresh).fold(0, |set, l| set | self.mates.orbit(l as u8, unplaced));
+            for map in found {
+                if !map.output_negated() && placed.iter().all(|&l| map.image(l) == l) {
+                    reached = members(fresh).fold(reached, |set, l| set | 1 << map.image(l as u8));
+                }
+            }
+            fresh = reached & !literals;
+            literals |= fresh;
+        }
+        literals
+    }
+
+    /// Compares one second-order row of two nodes that have both been refined by it.
+    #[inline(always)]
+    fn compare_row(&mut self, a: &Partition<N>, b: &Partition<N>, row: usize) -> Ordering {
+        for column in row + 1..self.support {
+            let left = self.subject.second_order(a.order[row], a.order[column], a.output_negated);
+            let right = self.subject.second_order(b.order[row], b.order[column], b.output_negated);
+            if left != right {
+                return left.cmp(&right);
+            }
+        }
+        Ordering::Equal
+    }
+
+    #[inline(always)]
+    fn compare_rows_with_best(
+        &mut self,
+        node: &Partition<N>,
+        start: usize,
+        end: usize,
+    ) -> Ordering {
+        let best = self.best;
+        for row in start..end {
+            self.charge_node();
+            let ordering = self.compare_row(node, &best, row);
+            if ordering.is_ne() {
+                return ordering;
+            }
+        }
+        Ordering::Equal
+    }
+
+    #[inline(always)]
+    fn accept(&mut self, node: &Partition<N>) {
+        self.effort.candidates += 1;
+        self.subject.build(&node.order, node.output_negated);
+        self.subject.accept();
+        (self.best, self.has_best) = (*node, true);
+    }
+
+    /// Weighs a node that offers no more choice against the best candidate.
+    #[inline(always)]
+    fn reach_candidate(&mut self, node: &Partition<N>, tied_rows: usize) -> Resume {
+        if !self.has_best {
+            self.accept(node);
+            return NEXT;
+        }
+        self.effort.candidates += 1;
+        // Equal tables are the usual case, and cheaper to see than equal rows.
+        self.subject.build(&node.order, node.output_negated);
+        if self.subject.agrees(0) {
+            return self.record_automorphism(node);
+        }
+        let mut ordering = self.compare_rows_with_best(node, tied_rows, self.support);
+        if ordering.is_eq() {
+            let Some(steps_left) = self.steps_left() else { return 0 };
+            let step_limit = self.subject.steps() + steps_left;
+            let cubes = higher::Cubes::new(node, &self.best, self.support, &self.mates);
+            ordering = cubes.compare(&mut self.subject, step_limit);
+        }
+        if ordering.is_gt() {
+            self.subject.accept();
+            self.best = *node;
+        }
+        NEXT
+    }
+
+    /// The subtree in which this candidate left the best one's path is the image of one that has
+    /// been searched, so the search resumes where the two paths part.
+    #[inline(always)]
+    fn record_automorphism(&mut self, node: &Partition<N>) -> Resume {
+        self.effort.automorphisms += 1;
+        let output_negated = node.output_negated != self.best.output_negated;
+        let to_best = self.transform();
+        if let Some(found) = &mut self.found {
+            let image = |input| node.order[to_best.leaf(input)] ^ u8::from(to_best.negated(input));
+            found.push(Transform::from_fn(self.inputs, output_negated, image));
+        }
+        let shared = node.order.iter().zip(&self.best.order).take_while(|(a, b)| a == b).count();
+        if output_negated { 0 } else { shared + 1 }
+    }
+}

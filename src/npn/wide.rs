@@ -1,0 +1,179 @@
+//! Functions of any width, whose signatures each cost a pass and are counted only on demand.
+
+use std::cmp::Ordering;
+
+use super::subject::{Subject, key};
+use crate::truth::TruthTable;
+use crate::truth::kernels::{Counts, Cube, Level};
+
+/// The most inputs of a wide function.
+pub(super) const INPUTS: usize = TruthTable::MAX_INPUTS;
+
+/// Steps that a pass costs before it has read a word.
+const PASS_STEPS: u64 = 32;
+
+/// Memory that outlives one function.
+#[derive(Clone, Default)]
+pub(super) struct Scratch {
+    /// Entry `a * INPUTS + b` is the signature of the positive cube `a b`, once it is known.
+    second_order: Vec<Counts>,
+    current: Candidate,
+    best: Candidate,
+}
+
+#[derive(Clone, Default)]
+struct Candidate {
+    order: [u8; INPUTS],
+    output_negated: bool,
+    /// Empty until the first candidate of a function is built.
+    words: Vec<u64>,
+}
+
+/// A function and what has been counted of it. `DC` is false only in the paper's experiment.
+pub(super) struct Wide<'a, const DC: bool> {
+    level: Level,
+    inputs: usize,
+    words: &'a [u64],
+    ones: u32,
+    first_order: [Counts; INPUTS],
+    /// Bit `b` of entry `a` says that the scratch holds the signature of `a b`.
+    known: [u32; INPUTS],
+    scratch: &'a mut Scratch,
+    steps: u64,
+}
+
+impl<'a, const DC: bool> Wide<'a, DC> {
+    /// A single word must be repeated.
+    pub(super) fn new(
+        level: Level,
+        inputs: usize,
+        words: &'a [u64],
+        scratch: &'a mut Scratch,
+    ) -> Self {
+        scratch.second_order.resize(INPUTS * INPUTS, Counts::default());
+        scratch.current.words.clear();
+        scratch.best.words.clear();
+        let mut first_order = [Counts::default(); INPUTS];
+        for (input, counts) in first_order[..inputs].iter_mut().enumerate() {
+            *counts = Self::counts(level, words, 0, input);
+        }
+        let ones = level.count_ones(words) as u32;
+        let steps = inputs as u64 * words.len() as u64;
+        Self { level, inputs, words, ones, first_order, known: [0; INPUTS], scratch, steps }
+    }
+
+    pub(super) fn best(&self) -> &[u64] {
+        &self.scratch.best.words
+    }
+
+    fn counts(level: Level, words: &[u64], cube: u32, input: usize) -> Counts {
+        let cube = Cube::positive(cube);
+        if DC {
+            level.counts(words, cube, input)
+        } else {
+            level.cofactor_counts(words, cube, input)
+        }
+    }
+
+    /// Charges for passes over the words that meet a cube.
+    fn charge(&mut self, passes: usize, cube: u32) {
+        // Inputs inside the widest register save nothing. Steps must not depend on the CPU.
+        let words = self.words.len() >> (cube >> 9).count_ones();
+        self.steps += passes as u64 * (PASS_STEPS + words as u64);
+    }
+
+    fn count_second_order(&mut self, a: usize, b: usize) {
+        self.charge(1, 1 << a | 1 << b);
+        self.scratch.second_order[a * INPUTS + b] = Self::counts(self.level, self.words, 1 << a, b);
+        self.known[a] |= 1 << b;
+    }
+}
+
+impl<const DC: bool> Subject<INPUTS> for Wide<'_, DC> {
+    fn uses_differences(&self) -> bool {
+        DC
+    }
+
+    fn size(&self) -> u32 {
+        64 * self.words.len() as u32
+    }
+
+    fn ones(&self) -> u32 {
+        self.ones
+    }
+
+    fn first_order(&self, input: usize) -> Counts {
+        self.first_order[input]
+    }
+
+    #[inline(always)]
+    fn second_order(&mut self, a: u8, b: u8, output_negated: bool) -> u64 {
+        let (i, j) = (usize::from(a >> 1), usize::from(b >> 1));
+        if self.known[i] >> j & 1 == 0 {
+            self.count_second_order(i, j);
+        }
+        // The other phases follow from the positive one and the first order.
+        let Counts { mut cofactor, mut difference } = self.scratch.second_order[i * INPUTS + j];
+        let mut within_a = self.first_order[i].cofactor;
+        if a & 1 == 1 {
+            cofactor = self.first_order[j].cofactor - cofactor;
+            difference = self.first_order[j].difference - difference;
+            within_a = self.ones - within_a;
+        }
+        if b & 1 == 1 {
+            cofactor = within_a - cofactor;
+        }
+        key(if output_negated { self.size() / 4 - cofactor } else { cofactor }, difference)
+    }
+
+    fn symmetric(&mut self, a: u8, b: u8) -> bool {
+        self.charge(1, 1 << (a >> 1) | 1 << (b >> 1));
+        self.level.symmetric(self.words, a, b)
+    }
+
+    fn build(&mut self, order: &[u8; INPUTS], output_negated: bool) {
+        let Scratch { current, best, .. } = &mut *self.scratch;
+        // Candidates differ in few places, so start from an earlier one where there is one.
+        if current.words.is_empty() && best.words.is_empty() {
+            current.words.extend_from_slice(self.words);
+            current.order = std::array::from_fn(|input| (input as u8) << 1);
+            current.output_negated = false;
+        } else if current.words.is_empty() {
+            current.words.extend_from_slice(&best.words);
+            (current.order, current.output_negated) = (best.order, best.output_negated);
+        }
+        let mut positions = [0; INPUTS];
+        for (position, literal) in order[..self.inputs].iter().enumerate() {
+            positions[usize::from(literal >> 1)] = (position as u8) << 1 | literal & 1;
+        }
+        let targets =
+            current.order.map(|literal| positions[usize::from(literal >> 1)] ^ literal & 1);
+        self.level.permute(&mut current.words, &targets[..self.inputs]);
+        if current.output_negated != output_negated {
+            current.words.iter_mut().for_each(|word| *word = !*word);
+        }
+        let moved = (0..self.inputs).filter(|&p| current.order[p] != order[p]).count();
+        (current.order, current.output_negated) = (*order, output_negated);
+        self.charge(moved + 1, 0);
+    }
+
+    fn accept(&mut self) {
+        std::mem::swap(&mut self.scratch.current, &mut self.scratch.best);
+        self.scratch.current.words.clear();
+    }
+
+    fn agrees(&mut self, cube: u32) -> bool {
+        self.charge(1, cube);
+        self.level.agree(&self.scratch.current.words, self.best(), Cube::positive(cube))
+    }
+
+    fn compare(&mut self, cube: u32, last: usize) -> Ordering {
+        self.charge(2, cube | 1 << last);
+        let current = Self::counts(self.level, &self.scratch.current.words, cube, last);
+        current.cmp(&Self::counts(self.level, self.best(), cube, last))
+    }
+
+    fn steps(&self) -> u64 {
+        self.steps
+    }
+}

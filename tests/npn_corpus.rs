@@ -1,0 +1,74 @@
+//! The canonicalizer against forms that an independent search found.
+
+use std::io::Read;
+
+use npnidx::{Canonicalizer, ErrorKind, Transform, TruthTable};
+
+fn read(name: &str) -> String {
+    let corpus = std::env::var("NPNIDX_CORPUS").expect("NPNIDX_CORPUS names the corpus");
+    let file = std::fs::File::open(format!("{corpus}/{name}")).expect(name);
+    let mut text = String::new();
+    flate2::read::MultiGzDecoder::new(file).read_to_string(&mut text).expect(name);
+    text
+}
+
+fn table(hex: &str) -> TruthTable {
+    TruthTable::from_hex(hex, None).unwrap()
+}
+
+fn scramble(function: &TruthTable, rng: &mut fastrand::Rng) -> TruthTable {
+    let mut leaves: Vec<usize> = (0..function.inputs()).collect();
+    rng.shuffle(&mut leaves);
+    let transform = Transform::new(&leaves, rng.u32(..1 << leaves.len()), rng.bool());
+    transform.unwrap().apply(function).unwrap()
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn cut_functions_have_the_expected_forms() {
+    let (mut canonicalizer, mut rng) = (Canonicalizer::new(), fastrand::Rng::with_seed(1));
+    for width in [5, 6, 7, 8, 10, 12, 14, 16, 18, 20, 22] {
+        let cuts = read(&format!("functions/cuts-{width:02}.txt.gz"));
+        let forms = read(&format!("functions/forms-{width:02}.txt.gz"));
+        assert!(!cuts.is_empty() && cuts.lines().count() == forms.lines().count());
+        for (line, (cut, form)) in (1..).zip(cuts.lines().zip(forms.lines())) {
+            let (cut, form) = (table(cut), table(form));
+            for function in [scramble(&cut, &mut rng), cut] {
+                let canonical = canonicalizer.canonicalize(&function).unwrap();
+                assert!(canonical.form() == &form, "form of cuts-{width}:{line}");
+                let reached = canonical.transform().apply(&function).unwrap();
+                assert!(reached == form, "transform of cuts-{width}:{line}");
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn hard_functions_have_the_expected_forms() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    let rows = read("functions/hard.tsv.gz");
+    assert!(!rows.is_empty());
+    for row in rows.lines() {
+        let [name, function, form] = row.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{row}")
+        };
+        let function = table(function);
+        let mut expected = (form != "unknown").then(|| table(form));
+        for function in [scramble(&function, &mut rng), scramble(&function, &mut rng), function] {
+            let result = Canonicalizer::new().canonicalize(&function);
+            match result {
+                Ok(canonical) => {
+                    let expected = expected.get_or_insert_with(|| canonical.form().clone());
+                    assert!(canonical.form() == expected, "form of {name}");
+                    let reached = canonical.transform().apply(&function).unwrap();
+                    assert!(&reached == expected, "transform of {name}");
+                }
+                Err(error) => assert!(
+                    form == "unknown" && error.kind() == ErrorKind::WorkLimit,
+                    "{name}: {error}"
+                ),
+            }
+        }
+    }
+}

@@ -1,5 +1,19 @@
 //! The cell model, and the readers that fill it from Liberty and genlib.
 
+mod catalog;
 mod cell;
+mod check;
+mod decode;
+mod export;
+mod genlib;
+mod liberty;
+mod limits;
+mod options;
+mod reader;
+mod text;
 
 pub use cell::{Cell, Input, Output, Status, Timing};
+pub use export::write_genlib;
+pub use options::BuildOptions;
+pub use reader::Source;
+pub(crate) use reader::{Library, Reader};

@@ -1,8 +1,12 @@
 //! Truth tables, the word and vector kernels under them, and Boolean expressions.
 
+pub(crate) mod expr;
+pub(crate) mod expr_write;
+mod functions;
 mod hex;
 pub(crate) mod kernels;
 mod table;
 pub(crate) mod word;
 
+pub use functions::Functions;
 pub use table::TruthTable;

@@ -1,0 +1,181 @@
+//! The cells read so far, where the readers hand in theirs.
+
+use hashbrown::HashMap;
+
+use super::limits::Budget;
+use super::text::Place;
+use super::{Cell, Input, Output, Status, Timing, check};
+use crate::error::{Error, ErrorKind, Result, Warning};
+use crate::truth::expr::excerpt;
+
+/// What makes one cell invalid, and where.
+#[derive(Clone, Debug)]
+pub(super) struct Fault {
+    pub(super) cause: String,
+    pub(super) place: Place,
+}
+
+impl Fault {
+    pub(super) fn new(cause: impl Into<String>, place: &Place) -> Self {
+        Self { cause: cause.into(), place: place.clone() }
+    }
+}
+
+/// A cell as a reader found it.
+pub(super) struct Entry {
+    /// Its status is what the file says outright: usable, dont_use, sequential and so on.
+    pub(super) cell: Cell,
+    pub(super) place: Place,
+    pub(super) fault: Option<Fault>,
+    /// The first input and output between which the file gives no delay, though one is needed.
+    pub(super) untimed: Option<(usize, usize)>,
+    pub(super) has_area: bool,
+}
+
+/// A state of the catalog to return to.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    cells: usize,
+    warnings: usize,
+    budget: Budget,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Catalog {
+    pub(super) cells: Vec<Cell>,
+    pub(super) warnings: Vec<Warning>,
+    pub(super) budget: Budget,
+    /// Each name's cell, and its place unless a host tool made it.
+    names: HashMap<String, (usize, Option<Place>)>,
+    /// Gaps in the current file. They are reported at its end, in one line if they are general.
+    untimed: Vec<Warning>,
+    without_area: Vec<Warning>,
+}
+
+impl Catalog {
+    pub(super) fn mark(&self) -> Mark {
+        Mark { cells: self.cells.len(), warnings: self.warnings.len(), budget: self.budget }
+    }
+
+    pub(super) fn roll_back(&mut self, mark: Mark) {
+        for cell in self.cells.drain(mark.cells..) {
+            self.names.remove(&cell.name);
+        }
+        self.warnings.truncate(mark.warnings);
+        self.budget = mark.budget;
+        self.untimed.clear();
+        self.without_area.clear();
+    }
+
+    pub(super) fn warn(&mut self, message: String, place: &Place) -> Result<()> {
+        self.budget.hold(size_of::<Warning>() + message.len()).map_err(|e| place.error(e))?;
+        self.warnings.push(place.warning(message));
+        Ok(())
+    }
+
+    /// Settles the status of a cell from a file, and adds it.
+    pub(super) fn add(&mut self, entry: Entry) -> Result<()> {
+        let Entry { mut cell, place, fault, untimed, has_area } = entry;
+        if let Some(cause) = check::name_fault(&cell.name) {
+            let long = cell.name.len() > super::limits::NAME;
+            let kind = if long { ErrorKind::Limit } else { ErrorKind::Syntax };
+            return Err(place.error(Error::new(kind, cause)));
+        }
+        // The details of a cell that could never match anyway are not worth a warning.
+        if matches!(cell.status, Status::Usable | Status::DontUse) {
+            match fault.or_else(|| check::fault(&cell).map(|cause| Fault::new(cause, &place))) {
+                Some(Fault { cause, place }) => {
+                    self.warn(format!("cell {} is invalid: {cause}", cell.name), &place)?;
+                    cell.status = Status::Invalid;
+                    cell.note = Some(format!("{}: {cause}", place.without_directory()));
+                }
+                None => settle(&mut cell),
+            }
+        }
+        check::clear_bad_numbers(&mut cell);
+        if cell.status == Status::Usable && !self.names.contains_key(&cell.name) {
+            let name = &cell.name;
+            if let Some((input, output)) = untimed {
+                let (from, to) = (&cell.inputs[input].name, &cell.outputs[output].name);
+                let message = format!("cell {name} has no delay from {from} to {to}; 0 is used");
+                self.untimed.push(place.warning(message));
+            }
+            if !has_area {
+                let message = format!("cell {name} has no area; 0 is used");
+                self.without_area.push(place.warning(message));
+            }
+        }
+        self.insert(cell, Some(&place)).map_err(|error| place.error(error))
+    }
+
+    /// Checks a host tool's cell, and adds it.
+    pub(super) fn add_host(&mut self, mut cell: Cell) -> Result<()> {
+        if let Some(fault) = check::fault(&cell) {
+            return Err(Error::argument(format!("cell {}: {fault}", excerpt(&cell.name))));
+        }
+        // A cell cloned from an index keeps the status that bars it.
+        if cell.status == Status::Usable {
+            settle(&mut cell);
+        }
+        check::clear_bad_numbers(&mut cell);
+        let tables = cell.outputs.iter().filter_map(Output::truth);
+        self.budget.hold(tables.map(|table| size_of_val(table.words())).sum())?;
+        self.insert(cell, None)
+    }
+
+    fn insert(&mut self, cell: Cell, place: Option<&Place>) -> Result<()> {
+        self.budget.hold(size_without_tables(&cell))?;
+        let Some((first, first_place)) = self.names.get(&cell.name) else {
+            self.names.insert(cell.name.clone(), (self.cells.len(), place.cloned()));
+            self.cells.push(cell);
+            return Ok(());
+        };
+        let (first, name) = (&self.cells[*first], &cell.name);
+        let origin = first_place.as_ref().map_or("in memory".into(), |at| format!("at {at}"));
+        // An invalid cell's function is not known, so it contradicts nothing.
+        let known = first.status != Status::Invalid && cell.status != Status::Invalid;
+        if known && !check::same_function(first, &cell) {
+            let message = format!("cell {name} has another function or other pins than {origin}");
+            return Err(Error::new(ErrorKind::Conflict, message));
+        }
+        let message = format!("cell {name} is repeated; the one {origin} is kept");
+        self.warnings.push(match place {
+            Some(place) => place.warning(message),
+            None => Warning::new(message),
+        });
+        Ok(())
+    }
+
+    /// Reports what the file that began at `mark` lacks.
+    pub(super) fn end_file(&mut self, mark: Mark, file: &crate::error::Location) {
+        let usable = || self.cells[mark.cells..].iter().filter(|c| c.status == Status::Usable);
+        let mut timings = usable().flat_map(|cell| &cell.outputs).flat_map(|pin| &pin.timings);
+        let general = |message: &str| vec![Warning::new(message).at(file.clone())];
+        if usable().next().is_some() && usable().all(|cell| cell.area == 0.0) {
+            self.without_area = general("all areas are zero or absent, so no cell is cheaper");
+        }
+        if !self.untimed.is_empty() && timings.all(|timing| timing.delay == 0.0) {
+            self.untimed = general("the library has no delays; 0 is used");
+        }
+        if self.cells.len() == mark.cells && self.warnings.len() == mark.warnings {
+            self.warnings.extend(general("the library has no cells"));
+        }
+        self.warnings.append(&mut self.without_area);
+        self.warnings.append(&mut self.untimed);
+    }
+}
+
+fn settle(cell: &mut Cell) {
+    if let Some(status_and_note) = check::unmatchable(cell) {
+        (cell.status, cell.note) = status_and_note;
+    }
+}
+
+fn size_without_tables(cell: &Cell) -> usize {
+    let inputs = cell.inputs.iter().map(|pin| size_of::<Input>() + pin.name.len());
+    let outputs = cell
+        .outputs
+        .iter()
+        .map(|pin| size_of::<Output>() + pin.name.len() + pin.timings.len() * size_of::<Timing>());
+    2 * (size_of::<Cell>() + cell.name.len()) + inputs.chain(outputs).sum::<usize>()
+}

@@ -1,0 +1,345 @@
+//! Follows the nesting of Liberty groups, and files each statement in the draft it belongs to.
+
+use std::borrow::Cow;
+
+use super::draft::{
+    Arc, ArcKind, BusType, CellDraft, GroupKind, Header, PinGroup, Quantity, Table, Template,
+};
+use super::grammar::{self, Statement};
+use super::number::{self, Variables};
+use super::resolve;
+use crate::error::{Error, Result};
+use crate::library::catalog::{Catalog, Fault};
+use crate::library::text::{Place, Text, decode};
+use crate::library::{BuildOptions, limits};
+use crate::truth::expr::excerpt;
+
+/// Where a statement starts. Its line is worked out only if it is asked for.
+#[derive(Clone, Copy)]
+pub(super) struct Site<'a, 'r> {
+    pub(super) text: &'a Text<'r>,
+    pub(super) left: usize,
+}
+
+impl Site<'_, '_> {
+    fn place(self) -> Place {
+        self.text.place(self.left)
+    }
+
+    pub(super) fn locate(self, error: Error) -> Error {
+        self.text.error_at(self.left, error)
+    }
+
+    pub(super) fn syntax_error(self, cause: &str) -> Error {
+        self.text.syntax_error(self.left, cause)
+    }
+}
+
+/// An open group that matters.
+enum Scope {
+    Library(Place),
+    Template(String, Box<Template>),
+    BusType(String, BusType),
+    Cell,
+    /// A position in [`CellDraft::groups`].
+    Pin(usize),
+    Timing(Box<Arc>),
+    /// The edge, and what the table gives.
+    Table(usize, Quantity, Box<Table>),
+}
+
+pub(super) struct Groups<'a> {
+    options: &'a BuildOptions,
+    catalog: &'a mut Catalog,
+    scopes: Vec<Scope>,
+    /// Open groups, inside the scopes, whose content is not needed.
+    skipped: usize,
+    has_seen_library: bool,
+    variables: Variables,
+    header: Header,
+    cell: Option<CellDraft>,
+    /// Cells that wait for units, templates or types which may come later in the library.
+    waiting: Vec<CellDraft>,
+    /// Whether a cell of this library has been finished with the settings so far.
+    settings_used: bool,
+    /// Bytes held in the header and the variables, and in cells.
+    header_size: usize,
+    draft_size: usize,
+}
+
+/// A statement's name in lower case, since files differ on that.
+fn key(name: &[u8]) -> Cow<'_, [u8]> {
+    if name.iter().fold(true, |plain, &byte| plain & !matches!(byte, b'A'..=b'\\' | b'"')) {
+        return name.into();
+    }
+    grammar::text(name).to_ascii_lowercase().into_bytes().into()
+}
+
+impl<'a> Groups<'a> {
+    pub(super) fn new(options: &'a BuildOptions, catalog: &'a mut Catalog) -> Self {
+        Self {
+            options,
+            catalog,
+            scopes: Vec::new(),
+            skipped: 0,
+            has_seen_library: false,
+            variables: Variables::new(),
+            header: Header::default(),
+            cell: None,
+            waiting: Vec::new(),
+            settings_used: false,
+            header_size: 0,
+            draft_size: 0,
+        }
+    }
+
+    pub(super) fn depth(&self) -> usize {
+        self.scopes.len() + self.skipped
+    }
+
+    pub(super) fn is_skipping(&self) -> bool {
+        self.skipped > 0
+    }
+
+    pub(super) fn has_seen_library(&self) -> bool {
+        self.has_seen_library
+    }
+
+    /// Names the open cell or library, for messages about braces.
+    pub(super) fn innermost(&self) -> String {
+        match (&self.cell, self.scopes.first()) {
+            (Some(cell), _) => format!("cell {} (opened at {})", excerpt(&cell.name), cell.place),
+            (None, Some(Scope::Library(place))) if self.depth() == 1 => {
+                format!("the library (opened at {place})")
+            }
+            _ => "a group".to_owned(),
+        }
+    }
+
+    /// Counts bytes that may be kept.
+    fn hold(&mut self, bytes: usize, site: Site) -> Result<()> {
+        let (size, what) = match self.cell {
+            Some(_) => (&mut self.draft_size, "the cell's pins and delay tables are"),
+            None => (&mut self.header_size, "the library's templates and variables are"),
+        };
+        *size += bytes;
+        if *size > limits::DRAFT {
+            return Err(site.locate(limits::exceeded_bytes(what, limits::DRAFT)));
+        }
+        Ok(())
+    }
+
+    pub(super) fn variable(&mut self, statement: Statement, site: Site) -> Result<()> {
+        let name = grammar::text(statement.name).into_owned();
+        self.header_size += name.len() + size_of::<(String, f64)>();
+        if self.header_size > limits::DRAFT {
+            return Err(site.locate(limits::exceeded_bytes("the variables are", limits::DRAFT)));
+        }
+        // A variable that is no number is a fault only where a number is needed.
+        match number::scalar(statement.value, &self.variables) {
+            Ok(value) => self.variables.insert(name, value),
+            Err(_) => self.variables.remove(&name),
+        };
+        Ok(())
+    }
+
+    pub(super) fn attribute(&mut self, statement: Statement, site: Site) -> Result<()> {
+        let (key, raw, variables) = (&*key(statement.name), statement.value, &self.variables);
+        let taken = match (self.scopes.last_mut(), &mut self.cell) {
+            (Some(Scope::Table(_, _, table)), _) => table.set(key, raw, variables),
+            (Some(Scope::Timing(arc)), _) => arc.set(key, raw, variables),
+            (Some(Scope::Pin(at)), Some(cell)) => {
+                cell.set_pin(*at, key, raw, variables, || site.place())
+            }
+            (Some(Scope::Cell), Some(cell)) => cell.set(key, raw, variables),
+            (Some(Scope::Template(_, template)), _) => {
+                template.set(key, raw, variables);
+                Ok(())
+            }
+            (Some(Scope::BusType(_, bus_type)), _) => {
+                bus_type.set(key, raw, variables);
+                Ok(())
+            }
+            (Some(Scope::Library(_)), _) => return self.library_attribute(key, statement, site),
+            _ if self.has_seen_library => return Err(site.syntax_error("the library has ended")),
+            _ => Ok(()),
+        };
+        if let (Err(cause), Some(cell)) = (taken, &mut self.cell) {
+            cell.fault.get_or_insert_with(|| {
+                Fault::new(format!("{}: {cause}", decode(key)), &site.place())
+            });
+        }
+        self.hold(raw.len(), site)
+    }
+
+    fn library_attribute(&mut self, key: &[u8], statement: Statement, site: Site) -> Result<()> {
+        let (settings, raw) = (&mut self.header.settings, statement.value);
+        let before = self.settings_used.then(|| (settings.ps(), settings.ff()));
+        match settings.set(key, raw, &self.variables) {
+            Err(cause) => Err(site.syntax_error(&format!("{}: {cause}", decode(key)))),
+            Ok(true) if before.is_some_and(|units| units != (settings.ps(), settings.ff())) => {
+                Err(site.syntax_error("in a library this large, units must come before the cells"))
+            }
+            Ok(true) => Ok(()),
+            Ok(false) if key == b"voltage_map" => {
+                let Some(comma) = raw.iter().position(|&byte| byte == b',') else { return Ok(()) };
+                self.variable(
+                    Statement { name: &raw[..comma], value: &raw[comma + 1..], ..statement },
+                    site,
+                )
+            }
+            // Some files define their variables as attributes of the library.
+            Ok(false) => self.variable(statement, site),
+        }
+    }
+
+    pub(super) fn open(&mut self, statement: Statement, site: Site) -> Result<()> {
+        if self.depth() == limits::GROUP_DEPTH {
+            return Err(site.locate(limits::exceeded("groups nest", limits::GROUP_DEPTH)));
+        }
+        if self.is_skipping() && !statement.name.eq_ignore_ascii_case(b"cell") {
+            self.skipped += 1;
+            return Ok(());
+        }
+        let Some(scope) = self.scope(&key(statement.name), statement.value, site)? else {
+            self.skipped += 1;
+            return Ok(());
+        };
+        self.scopes.push(scope);
+        self.hold(size_of::<PinGroup>() + statement.value.len(), site)
+    }
+
+    /// The scope for a new group, or `None` to skip it.
+    fn scope(&mut self, key: &[u8], raw: &[u8], site: Site) -> Result<Option<Scope>> {
+        let name = || grammar::text(raw).into_owned();
+        let depth = self.depth();
+        Ok(Some(match (self.scopes.last(), &mut self.cell, key) {
+            (None, _, b"library") => {
+                (self.has_seen_library, self.settings_used) = (true, false);
+                self.header = Header::default();
+                Scope::Library(site.place())
+            }
+            (None, ..) if self.has_seen_library => {
+                return Err(site
+                    .syntax_error("a group follows the library's end; is there a `}` too many?"));
+            }
+            (None, ..) => return Err(site.syntax_error("expected `library` or `GATE`")),
+            (_, _, b"cell") if depth == 1 => {
+                self.cell = Some(CellDraft::new(name(), site.place()));
+                Scope::Cell
+            }
+            (_, _, b"cell" | b"library") => {
+                return Err(site.syntax_error(&format!("{} lacks its `}}`", self.innermost())));
+            }
+            (Some(Scope::Library(_)), _, b"lu_table_template") => {
+                Scope::Template(name(), Box::default())
+            }
+            (Some(Scope::Library(_) | Scope::Cell), _, b"type") => {
+                Scope::BusType(name(), BusType::default())
+            }
+            (Some(Scope::Library(_)), _, b"model") => {
+                let message = format!("model {} is not a cell, and is skipped", excerpt(&name()));
+                self.catalog.warn(message, &site.place())?;
+                return Ok(None);
+            }
+            (
+                Some(Scope::Cell),
+                Some(cell),
+                b"ff" | b"latch" | b"ff_bank" | b"latch_bank" | b"statetable" | b"memory"
+                | b"state" | b"seq",
+            ) => {
+                cell.sequential = true;
+                return Ok(None);
+            }
+            (
+                Some(scope @ (Scope::Cell | Scope::Pin(_))),
+                Some(cell),
+                b"pin" | b"bus" | b"bundle",
+            ) => {
+                let kind = match key {
+                    b"pin" => GroupKind::Pin,
+                    b"bus" => GroupKind::Bus,
+                    _ => GroupKind::Bundle,
+                };
+                let parent = if let Scope::Pin(parent) = scope { Some(*parent) } else { None };
+                if parent.is_some_and(|parent| cell.groups[parent].kind == GroupKind::Pin) {
+                    return Err(site.syntax_error("the pin before this one lacks its `}`"));
+                }
+                cell.groups.push(PinGroup::new(kind, name(), parent, site.place()));
+                Scope::Pin(cell.groups.len() - 1)
+            }
+            (Some(Scope::Pin(_)), _, b"timing") => Scope::Timing(Box::default()),
+            (Some(Scope::Timing(arc)), Some(cell), _) => {
+                let (edge, quantity) = match key {
+                    b"cell_rise" => (0, Quantity::Delay),
+                    b"cell_fall" => (1, Quantity::Delay),
+                    b"rise_propagation" => (0, Quantity::Propagation),
+                    b"fall_propagation" => (1, Quantity::Propagation),
+                    b"rise_transition" => (0, Quantity::Transition),
+                    b"fall_transition" => (1, Quantity::Transition),
+                    _ => return Ok(None),
+                };
+                let has_delay = arc.edges[edge].tables[Quantity::Delay as usize].is_some();
+                let is_clocked = arc.kind != ArcKind::Combinational || cell.sequential;
+                if is_clocked || has_delay && quantity != Quantity::Delay {
+                    return Ok(None);
+                }
+                let (indices, values) = Default::default();
+                let table = Table { place: site.place(), template: name(), indices, values };
+                Scope::Table(edge, quantity, Box::new(table))
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    #[inline]
+    pub(super) fn close(&mut self) -> Result<()> {
+        if self.is_skipping() {
+            self.skipped -= 1;
+            return Ok(());
+        }
+        self.close_scope()
+    }
+
+    fn close_scope(&mut self) -> Result<()> {
+        match (self.scopes.pop(), self.scopes.last_mut(), &mut self.cell) {
+            (Some(Scope::Table(edge, quantity, table)), Some(Scope::Timing(arc)), _) => {
+                arc.edges[edge].tables[quantity as usize] = Some(table);
+            }
+            (Some(Scope::Timing(arc)), Some(Scope::Pin(pin)), Some(cell)) => match arc.kind {
+                ArcKind::Combinational => cell.groups[*pin].arcs.push(*arc),
+                ArcKind::Clocked => cell.sequential = true,
+                ArcKind::Other => {}
+            },
+            (Some(Scope::Template(name, template)), ..) => {
+                self.header.templates.insert(name, *template);
+            }
+            (Some(Scope::BusType(name, bus_type)), _, cell) => {
+                let types = cell.as_mut().map_or(&mut self.header.bus_types, |c| &mut c.bus_types);
+                types.insert(name, bus_type);
+            }
+            (Some(Scope::Cell), ..) => {
+                let cell = self.cell.take();
+                let ready = self.waiting.is_empty()
+                    && cell.iter().all(|cell| resolve::is_ready(cell, &self.header));
+                self.waiting.extend(cell);
+                if ready || self.draft_size > limits::DRAFT / 4 {
+                    self.finish_cells()?;
+                }
+            }
+            (Some(Scope::Library(_)), ..) => self.finish_cells()?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn finish_cells(&mut self) -> Result<()> {
+        for draft in self.waiting.drain(..) {
+            let entry = resolve::entry(&draft, &self.header, self.options, self.catalog);
+            self.catalog.add(entry.map_err(|error| draft.place.error(error))?)?;
+            self.settings_used = true;
+        }
+        self.draft_size = 0;
+        Ok(())
+    }
+}

@@ -1,0 +1,226 @@
+//! A cell's single pins, from its `pin`, `bus` and `bundle` groups.
+
+use hashbrown::HashMap;
+
+use super::draft::{CellDraft, Direction, GroupKind, Header, PinGroup};
+use super::grammar;
+use crate::error::Result;
+use crate::library::catalog::Fault;
+use crate::library::limits;
+use crate::truth::expr::excerpt;
+
+/// A pin's part in one group.
+#[derive(Clone, Copy)]
+pub(super) struct Member<'a> {
+    pub(super) group: &'a PinGroup,
+    /// Which of the `width` pins it is, for pairing buses bit by bit.
+    pub(super) bit: usize,
+    pub(super) width: usize,
+}
+
+pub(super) struct Pin<'a> {
+    pub(super) name: String,
+    /// The groups that describe it. A pin's own group comes after, and overrides, its bus.
+    pub(super) members: Vec<Member<'a>>,
+}
+
+impl<'a> Pin<'a> {
+    /// An attribute from the most specific group that has it.
+    pub(super) fn find<T>(
+        &self,
+        get: impl Fn(&'a PinGroup) -> Option<T>,
+    ) -> Option<(T, Member<'a>)> {
+        self.members.iter().rev().find_map(|member| Some((get(member.group)?, *member)))
+    }
+
+    pub(super) fn direction(&self) -> Direction {
+        match self.find(|group| group.direction) {
+            Some((direction, _)) => direction,
+            None if self.find(|group| group.function.as_ref()).is_some() => Direction::Output,
+            None => Direction::Input,
+        }
+    }
+}
+
+pub(super) struct Pins<'a> {
+    /// In the order of the file.
+    pub(super) list: Vec<Pin<'a>>,
+    /// Keyed without backslashes, as functions are.
+    positions: HashMap<String, usize>,
+    /// The pins of each bus and bundle.
+    buses: HashMap<String, Vec<usize>>,
+    style: &'a str,
+    pub(super) fault: Option<Fault>,
+    /// Memberships so far, which is what the limit on pins counts.
+    size: usize,
+}
+
+/// The bits from the first to the last, in that direction.
+fn bits((from, to): (i32, i32)) -> impl Iterator<Item = i64> {
+    let step = if from <= to { 1 } else { -1 };
+    (0..=i64::from(from.abs_diff(to))).map(move |count| i64::from(from) + step * count)
+}
+
+/// Splits `A[3:0]`, or the same with other brackets, into `A[`, the bounds and `]`.
+fn range(name: &str) -> Option<(&str, (i32, i32), &str)> {
+    let (before, after) = name.rsplit_once(':')?;
+    let start = before.trim_end_matches(|c: char| c.is_ascii_digit());
+    let end = after.trim_start_matches(|c: char| c.is_ascii_digit());
+    let (from, to) = (&before[start.len()..], &after[..after.len() - end.len()]);
+    (!end.is_empty()).then_some((start, (from.parse().ok()?, to.parse().ok()?), end))
+}
+
+/// The single names that a name or range stands for, up to just past the limit.
+fn expand(name: &str) -> Vec<String> {
+    match range(name).filter(|_| name.len() <= limits::NAME) {
+        Some((start, bounds, end)) => {
+            bits(bounds).take(limits::PINS + 1).map(|bit| format!("{start}{bit}{end}")).collect()
+        }
+        None => vec![name.to_owned()],
+    }
+}
+
+impl<'a> Pins<'a> {
+    pub(super) fn new(draft: &'a CellDraft, header: &'a Header) -> Result<Self> {
+        let style = header.settings.bus_naming_style.as_deref();
+        let is_style = |s: &&str| s.len() < 32 && s.matches("%s").count() == 1 && s.contains("%d");
+        let mut pins = Self {
+            list: Vec::with_capacity(draft.groups.len()),
+            positions: HashMap::with_capacity(draft.groups.len()),
+            buses: HashMap::new(),
+            style: style.filter(is_style).unwrap_or("%s[%d]"),
+            fault: None,
+            size: 0,
+        };
+        for (id, group) in draft.groups.iter().enumerate().filter(|(_, group)| !group.is_supply) {
+            let names = || grammar::names(&group.names);
+            if names().next().is_none() {
+                pins.fail("a pin has no name".to_owned(), group);
+            }
+            for name in names() {
+                if name.len() > limits::NAME {
+                    return Err(group
+                        .place
+                        .error(limits::exceeded("a pin's name is", limits::NAME)));
+                }
+                match group.kind {
+                    GroupKind::Pin => pins.add_pins(name, id, draft)?,
+                    _ => pins.add_bus(name, id, draft, header)?,
+                }
+            }
+        }
+        Ok(pins)
+    }
+
+    fn fail(&mut self, cause: String, group: &PinGroup) {
+        self.fault.get_or_insert_with(|| Fault::new(cause, &group.place));
+    }
+
+    fn add_pins(&mut self, name: &str, id: usize, draft: &'a CellDraft) -> Result<()> {
+        let group = &draft.groups[id];
+        let names = match self.buses.get(name).filter(|_| group.parent.is_some()) {
+            Some(members) => members.iter().map(|&pin| self.list[pin].name.clone()).collect(),
+            None => expand(name),
+        };
+        let width = names.len();
+        for (bit, name) in names.into_iter().enumerate() {
+            let position = self.position(name)?;
+            let members = &self.list[position].members;
+            let is_plain =
+                |group: &PinGroup| group.kind == GroupKind::Pin && group.parent.is_none();
+            let last = members.last().map(|member| member.group);
+            if is_plain(group) && last.is_some_and(is_plain) {
+                self.fail(
+                    format!("pin {} is declared twice", excerpt(&self.list[position].name)),
+                    group,
+                );
+            }
+            // A pin that its bus does not list still inherits from it.
+            if let Some(parent) = group.parent.filter(|_| last.is_none()) {
+                let member = Member { group: &draft.groups[parent], bit: 0, width: 1 };
+                self.list[position].members.push(member);
+            }
+            self.list[position].members.push(Member { group, bit, width });
+        }
+        Ok(())
+    }
+
+    fn add_bus(
+        &mut self,
+        name: &str,
+        id: usize,
+        draft: &'a CellDraft,
+        header: &Header,
+    ) -> Result<()> {
+        let group = &draft.groups[id];
+        let names: Vec<_> = if group.kind == GroupKind::Bundle {
+            grammar::names(&group.members).flat_map(expand).take(limits::PINS + 1).collect()
+        } else {
+            let bus_type =
+                draft.bus_types.get(&group.members).or(header.bus_types.get(&group.members));
+            match bus_type.and_then(|bus_type| bus_type.bounds()) {
+                _ if range(name).is_some() => expand(name),
+                Some(bounds) => bits(bounds)
+                    .take(limits::PINS + 1)
+                    .map(|bit| self.bit_name(name, bit))
+                    .collect(),
+                None => Vec::new(),
+            }
+        };
+        if names.is_empty() {
+            let cause = match group.kind {
+                GroupKind::Bundle => format!("bundle {} has no members", excerpt(name)),
+                _ => format!("bus {} has no bus_type with known bits", excerpt(name)),
+            };
+            self.fail(cause, group);
+            return Ok(());
+        }
+        let (width, mut positions) = (names.len(), Vec::new());
+        for (bit, name) in names.into_iter().enumerate() {
+            let position = self.position(name)?;
+            let members = &mut self.list[position].members;
+            // A bundle's members may have been declared before it, and still override it.
+            members.insert(0, Member { group, bit, width });
+            if members.get(1).is_some_and(|other| other.group.kind != GroupKind::Pin) {
+                self.fail(
+                    format!("pin {} is declared twice", excerpt(&self.list[position].name)),
+                    group,
+                );
+            }
+            positions.push(position);
+        }
+        self.buses.insert(name.replace('\\', ""), positions);
+        Ok(())
+    }
+
+    fn bit_name(&self, bus: &str, bit: i64) -> String {
+        self.style.replace("%d", &bit.to_string()).replacen("%s", bus, 1)
+    }
+
+    /// The position of a pin, which is added if it is new.
+    fn position(&mut self, name: String) -> Result<usize> {
+        self.size += 1;
+        if self.size > limits::PINS {
+            return Err(limits::exceeded("the cell's pins are", limits::PINS));
+        }
+        Ok(*self.positions.entry(name.replace('\\', "")).or_insert_with(|| {
+            self.list.push(Pin { name, members: Vec::new() });
+            self.list.len() - 1
+        }))
+    }
+
+    /// The position of the single pin of this name.
+    pub(super) fn single(&self, name: &str) -> Option<usize> {
+        let unescaped = || self.positions.get(&name.replace('\\', ""));
+        self.positions.get(name).or_else(unescaped).copied()
+    }
+
+    /// The pins of a bus, bundle or range.
+    pub(super) fn several(&self, name: &str) -> Option<Vec<usize>> {
+        if let Some(members) = self.buses.get(name) {
+            return Some(members.clone());
+        }
+        let (start, bounds, end) = range(name)?;
+        bits(bounds).map(|bit| self.single(&format!("{start}{bit}{end}"))).collect()
+    }
+}

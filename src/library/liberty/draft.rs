@@ -293,6 +293,8 @@ pub(super) struct CellDraft {
     pub(super) special: Option<&'static str>,
     pub(super) sequential: bool,
     pub(super) tristate: bool,
+    /// Whether a `driver_type` says that a pin is not always driven.
+    pub(super) weak_driver: bool,
     pub(super) groups: Vec<PinGroup>,
     pub(super) bus_types: HashMap<String, BusType>,
     pub(super) fault: Option<Fault>,
@@ -334,6 +336,7 @@ impl CellDraft {
             special: None,
             sequential: false,
             tristate: false,
+            weak_driver: false,
             groups: Vec::new(),
             bus_types: HashMap::new(),
             fault: None,
@@ -386,7 +389,7 @@ impl CellDraft {
             b"three_state" => self.tristate |= is_set(raw),
             b"driver_type" => {
                 let kind = grammar::text(raw).to_ascii_lowercase();
-                self.tristate |=
+                self.weak_driver |=
                     ["open_", "bus_hold", "resistive"].iter().any(|k| kind.contains(k));
             }
             b"state_function" | b"internal_node" => self.sequential = true,

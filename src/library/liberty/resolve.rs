@@ -95,7 +95,8 @@ pub(super) fn entry(
     (cell.status, cell.note) = match (draft.special, bidirectional) {
         (Some(kind), _) => (Status::Special, Some(kind.to_owned())),
         _ if draft.sequential => (Status::Sequential, None),
-        _ if draft.tristate => (Status::Tristate, None),
+        // Libraries also label their tie cells as open drain or open source.
+        _ if draft.tristate || draft.weak_driver && width > 0 => (Status::Tristate, None),
         (_, Some(pin)) if has_function => {
             (Status::Special, Some(format!("pin {} is bidirectional", excerpt(pin))))
         }

@@ -5,6 +5,7 @@ pub(crate) mod expr_write;
 mod functions;
 mod hex;
 pub(crate) mod kernels;
+pub(crate) mod support;
 mod table;
 pub(crate) mod word;
 

@@ -1,0 +1,24 @@
+//! `npnidx completions`
+
+use std::path::Path;
+
+use anyhow::Result;
+use clap::CommandFactory;
+
+use crate::{Cli, Outcome, output};
+
+/// Print a completion script for a shell
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  source <(npnidx completions bash)")]
+pub struct Args {
+    /// The shell to complete in
+    shell: clap_complete::Shell,
+}
+
+pub fn run(args: Args) -> Result<Outcome> {
+    // The generator panics on a write error, so it gets a buffer rather than the pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "npnidx", &mut script);
+    output::save(Path::new("-"), &script)?;
+    Ok(Outcome::Success)
+}

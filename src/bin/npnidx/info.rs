@@ -1,0 +1,64 @@
+//! `npnidx info`
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use anyhow::Result;
+use npnidx::{Index, Status};
+
+use crate::input::SourceArg;
+use crate::output::counted;
+use crate::{Outcome, output};
+
+/// Describe an index: its sources, options and cells
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  npnidx info cells.npnidx")]
+pub struct Args {
+    #[command(flatten)]
+    source: SourceArg,
+}
+
+pub fn run(args: Args) -> Result<Outcome> {
+    let index = args.source.open()?;
+    let options = index.options();
+    let row = |label: &str, value: String| vec![label.to_owned(), value];
+    let format = format!("version {}, {} bytes", index.format_version(), index.as_bytes().len());
+    let mut rows = vec![row("format", format)];
+    for source in index.sources() {
+        rows.push(row("source", format!("{} (xxh3 {:032x})", source.name(), source.hash())));
+    }
+    rows.push(row("delays", options.to_string()));
+    rows.extend(options.dont_use().iter().map(|glob| row("dont-use", glob.clone())));
+    rows.extend(options.allow().iter().map(|glob| row("allow", glob.clone())));
+
+    let mut out = output::stdout();
+    output::table(&mut out, "", "<<", &rows)?;
+    writeln!(out)?;
+    write_summary(&mut out, &index)?;
+    out.flush()?;
+    Ok(Outcome::Success)
+}
+
+/// What is indexed, and what is left out by reason.
+pub fn write_summary(out: &mut impl Write, index: &Index) -> io::Result<()> {
+    let mut by_status = BTreeMap::<_, Vec<_>>::new();
+    for cell in index.cells() {
+        by_status.entry(cell.status()).or_default().push(cell.name());
+    }
+    let usable = by_status.remove(&Status::Usable).unwrap_or_default().len();
+    writeln!(
+        out,
+        "Indexed {usable} of {}: {} of up to {}",
+        counted(index.cells().len(), "cell", "cells"),
+        counted(index.class_count(), "NPN class", "NPN classes"),
+        counted(index.max_inputs(), "input", "inputs"),
+    )?;
+    if !by_status.is_empty() {
+        writeln!(out, "Left out:")?;
+    }
+    let row = |(status, names): (&Status, &Vec<&str>)| {
+        let more = if names.len() > 1 { ", ..." } else { "" };
+        vec![names.len().to_string(), status.to_string(), format!("{}{more}", names[0])]
+    };
+    output::table(out, "  ", "><<", &by_status.iter().map(row).collect::<Vec<_>>())
+}

@@ -1,0 +1,80 @@
+//! The `npnidx` command: one file per subcommand, each a thin layer over the library.
+
+#[path = "../../atomic_file.rs"]
+mod atomic_file;
+mod build;
+mod cells;
+mod completions;
+mod export;
+mod info;
+mod input;
+mod output;
+mod query;
+mod verify;
+mod wiring;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Index a Liberty or genlib cell library by NPN class, and bind cuts to its cells.
+#[derive(Parser)]
+#[command(
+    name = "npnidx",
+    version,
+    after_help = "\
+Example:
+  npnidx build cells.lib.gz -o cells.npnidx
+  npnidx query cells.npnidx '!(a&b | c)'
+
+Exit status: 0; 1 when nothing matched or two functions differ; 2 on an error."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Build(build::Args),
+    Info(info::Args),
+    Cells(cells::Args),
+    Verify(verify::Args),
+    Export(export::Args),
+    Query(query::Args),
+    Completions(completions::Args),
+}
+
+/// How a command ended, short of an error.
+#[derive(Clone, Copy)]
+enum Outcome {
+    Success = 0,
+    /// Nothing matched, or two functions differ.
+    NoMatch = 1,
+}
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Build(args) => build::run(args),
+        Command::Info(args) => info::run(args),
+        Command::Cells(args) => cells::run(args),
+        Command::Verify(args) => verify::run(args),
+        Command::Export(args) => export::run(args),
+        Command::Query(args) => query::run(args),
+        Command::Completions(args) => completions::run(args),
+    };
+    match outcome {
+        Ok(outcome) => ExitCode::from(outcome as u8),
+        // The reader has all that it wants, as after `| head`.
+        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            output::error(format_args!("{error:#}"));
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}

@@ -1,0 +1,194 @@
+//! `npnidx query`
+
+use std::io::{self, Write};
+
+use anyhow::{Context, Result, bail};
+use npnidx::{Binding, Functions, Index, Matches, TruthTable};
+
+use crate::input::{self, FunctionArgs, SourceArg};
+use crate::wiring::{self, MatchJson};
+use crate::{Outcome, output};
+
+/// Find the cells that compute a function, cheapest first
+///
+/// Functions joined by commas are matched together, to the outputs of one cell.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  npnidx query cells.npnidx '!(a&b | c)'
+  npnidx query cells.npnidx e8 --json --limit 1
+  npnidx query cells.npnidx 'a^b^c, a&b | a&c | b&c'
+  npnidx query cells.npnidx 'a^b' --care '!(a&b)'")]
+pub struct Args {
+    #[command(flatten)]
+    source: SourceArg,
+    #[command(flatten)]
+    functions: FunctionArgs,
+    /// Match only where this table or expression is 1
+    #[arg(long, value_name = "MASK")]
+    care: Option<String>,
+    /// List every pin assignment, not one per cell and pattern of negations
+    #[arg(long)]
+    all: bool,
+    /// List at most this many matches per function
+    #[arg(long, value_name = "N")]
+    limit: Option<usize>,
+    /// Print one JSON object per function
+    #[arg(long)]
+    json: bool,
+}
+
+/// One FUNCTION argument, parsed.
+struct Query {
+    cuts: Vec<TruthTable>,
+    care: Option<TruthTable>,
+    leaves: Vec<String>,
+}
+
+/// The matches of one query: for each, a binding per function.
+struct Answer<'a> {
+    matches: Box<dyn Iterator<Item = Vec<Binding<'a>>> + 'a>,
+    complete: bool,
+}
+
+pub fn run(args: Args) -> Result<Outcome> {
+    let index = args.source.open()?;
+    let lines = args.functions.lines()?;
+    let file = lines.name.clone();
+    let mut out = output::stdout();
+    let mut outcome = Outcome::NoMatch;
+    for line in lines {
+        let line = line?;
+        let place = || input::place(&file, &line);
+        let query = parse(&line.text, &args).with_context(place)?;
+        let Answer { matches, complete } = answer(&index, &query, args.all).with_context(place)?;
+        let mut matches = matches.peekable();
+        if matches.peek().is_some() {
+            outcome = Outcome::Success;
+        }
+        let matches = matches.take(args.limit.unwrap_or(usize::MAX));
+        if args.json {
+            write_json(&mut out, &query, matches, complete)?;
+        } else {
+            write_plain(&mut out, &line.text, &query, matches, complete)?;
+        }
+    }
+    out.flush()?;
+    Ok(outcome)
+}
+
+fn parse(text: &str, args: &Args) -> Result<Query> {
+    let inputs = args.functions.inputs;
+    let mut functions = Functions::parse(text, inputs)?;
+    let mut cuts = functions.tables().to_vec();
+    let mut care = None;
+    if let Some(mask) = args.care.as_deref().map(str::trim) {
+        if cuts.len() > 1 {
+            bail!("--care takes one function, not {}", cuts.len());
+        }
+        let digits = mask.trim_start_matches("0x").trim_start_matches("0X");
+        if digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+            // One digit also stands for fewer than two inputs.
+            let width = inputs.or(Some(cuts[0].inputs()).filter(|&n| n < 2 && digits.len() == 1));
+            care = Some(TruthTable::from_hex(mask, width).context("--care")?);
+        } else {
+            // Parsed together, the two expressions share their leaves.
+            functions = Functions::parse(&format!("{text}, {mask}"), inputs).context("--care")?;
+            let [cut, mask] = functions.tables() else { bail!("--care takes one function") };
+            (cuts, care) = (vec![cut.clone()], Some(mask.clone()));
+        }
+    }
+    Ok(Query { cuts, care, leaves: functions.leaf_names().to_vec() })
+}
+
+fn answer<'a>(index: &'a Index, query: &Query, all: bool) -> Result<Answer<'a>> {
+    let alone = |binding| vec![binding];
+    let every =
+        |completions: Vec<Matches<'a>>| completions.into_iter().flat_map(|m| m.all_bindings());
+    let mut complete = true;
+    let mut matches: Vec<_> = match (&query.cuts[..], &query.care) {
+        ([cut], None) if all => {
+            return Ok(Answer {
+                matches: Box::new(every(vec![index.lookup(cut)?]).map(alone)),
+                complete,
+            });
+        }
+        ([cut], None) => index.lookup(cut)?.bindings().map(alone).collect(),
+        ([cut], Some(care)) => {
+            let found = index.lookup_care(cut, care)?;
+            complete = found.is_complete();
+            if all {
+                let matches = Box::new(every(found.completions().to_vec()).map(alone));
+                return Ok(Answer { matches, complete });
+            }
+            found.bindings().map(alone).collect()
+        }
+        (_, _) if all => bail!("--all takes one function, not {}", query.cuts.len()),
+        (cuts, _) => {
+            index.lookup_multi(cuts)?.iter().map(|found| found.outputs().to_vec()).collect()
+        }
+    };
+    // Among cells of one area, the one that needs fewest inverters is the cheapest.
+    let inverters = |outputs: &[Binding<'_>]| {
+        outputs[0].pins().filter(|pin| pin.negated()).count()
+            + outputs.iter().filter(|output| output.output_negated()).count()
+    };
+    matches.sort_by(|a, b| {
+        a[0].area().total_cmp(&b[0].area()).then_with(|| inverters(a).cmp(&inverters(b)))
+    });
+    Ok(Answer { matches: Box::new(matches.into_iter()), complete })
+}
+
+fn hex(query: &Query) -> String {
+    query.cuts.iter().map(ToString::to_string).collect::<Vec<_>>().join(",")
+}
+
+/// Streams the object, since `--all` can give millions of matches.
+fn write_json<'a>(
+    out: &mut impl Write,
+    query: &Query,
+    matches: impl Iterator<Item = Vec<Binding<'a>>>,
+    complete: bool,
+) -> io::Result<()> {
+    write!(out, r#"{{"function":"{}","leaves":"#, hex(query))?;
+    output::json(out, &query.leaves)?;
+    if let Some(care) = &query.care {
+        write!(out, r#","care":"{care}","complete":{complete}"#)?;
+    }
+    write!(out, r#","matches":["#)?;
+    for (i, outputs) in matches.enumerate() {
+        out.write_all(if i > 0 { b"," } else { b"" })?;
+        output::json(out, &MatchJson::new(&outputs))?;
+    }
+    writeln!(out, "]}}")
+}
+
+fn write_plain<'a>(
+    out: &mut impl Write,
+    text: &str,
+    query: &Query,
+    matches: impl Iterator<Item = Vec<Binding<'a>>>,
+    complete: bool,
+) -> io::Result<()> {
+    writeln!(out, "{}", output::printable(text))?;
+    let mut matches = matches.peekable();
+    if matches.peek().is_none() {
+        writeln!(out, "  no match")?;
+    }
+    // Aligned a page at a time, for the same reason.
+    let mut rows = vec![["area", "delay", "wiring"].map(String::from).to_vec()];
+    while matches.peek().is_some() {
+        rows.extend(matches.by_ref().take(1000).map(|outputs| {
+            let delays = outputs.iter().flat_map(Binding::pins).map(|pin| pin.delay());
+            let delay = delays.reduce(f64::max).unwrap_or(0.0);
+            let area = output::number(outputs[0].area(), 2);
+            vec![area, output::number(delay, 1), wiring::text(&outputs, &query.leaves)]
+        }));
+        output::table(out, "  ", ">><", &rows)?;
+        rows.clear();
+    }
+    if !complete {
+        writeln!(out, "  the search was cut short; more cells may match")?;
+    }
+    Ok(())
+}

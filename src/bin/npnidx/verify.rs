@@ -1,0 +1,37 @@
+//! `npnidx verify`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use npnidx::Index;
+
+use crate::output::counted;
+use crate::{Outcome, output};
+
+/// Derive every entry of an index again, and tell whether it is stale
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  npnidx verify cells.npnidx cells.lib.gz")]
+pub struct Args {
+    /// The index to check
+    index: PathBuf,
+    /// All the files that it should have been built from
+    #[arg(value_name = "LIB")]
+    libraries: Vec<PathBuf>,
+}
+
+pub fn run(args: Args) -> Result<Outcome> {
+    let name = args.index.display().to_string();
+    let index = Index::open(&args.index)?;
+    index.verify().context(name.clone())?;
+    let cells = counted(index.cells().len(), "cell", "cells");
+    let mut verdict = format!("{name}: ok, {cells}");
+    if !args.libraries.is_empty() {
+        index.verify_sources(&args.libraries).context(name)?;
+        verdict += ", up to date";
+    }
+    let mut out = output::stdout();
+    writeln!(out, "{verdict}")?;
+    out.flush()?;
+    Ok(Outcome::Success)
+}

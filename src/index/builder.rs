@@ -1,0 +1,144 @@
+//! Building an index from library files and from cells in memory.
+
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use zerocopy::IntoBytes;
+
+use super::catalogue::Catalogue;
+use super::classes::Classifier;
+use super::{Index, container, tables, variants};
+use crate::error::{Error, Result, Warning};
+use crate::library::{BuildOptions, Cell, Reader, Source};
+use crate::npn::Canonicalizer;
+
+/// Collects the cells of one library, from any number of files or from memory, into an [`Index`].
+///
+/// The same inputs and options give the same bytes.
+///
+/// ```
+/// use npnidx::{BuildOptions, IndexBuilder};
+///
+/// let mut builder = IndexBuilder::new(BuildOptions::new().with_dont_use("XOR*"))?;
+/// builder.add_file("libraries/sample.lib")?;
+/// let index = builder.build()?;
+/// assert_eq!(index.sources()[0].name(), "sample.lib");
+/// # Ok::<(), npnidx::Error>(())
+/// ```
+pub struct IndexBuilder {
+    reader: Reader,
+    work_limit: Option<u64>,
+    variant_budget: usize,
+}
+
+impl IndexBuilder {
+    /// A builder without cells.
+    ///
+    /// # Errors
+    /// [`InvalidArgument`](crate::ErrorKind::InvalidArgument) for a malformed glob or a slew, gain
+    /// or load out of range.
+    pub fn new(options: BuildOptions) -> Result<Self> {
+        let reader = Reader::new(options)?;
+        Ok(Self { reader, work_limit: None, variant_budget: variants::BUDGET })
+    }
+
+    /// Sets the [work limit](Canonicalizer::with_work_limit) for each cell, and for lookups in the
+    /// index. A cell past it gets the status [`TooWide`](crate::Status::TooWide).
+    #[must_use]
+    pub fn with_work_limit(mut self, steps: u64) -> Self {
+        self.work_limit = Some(steps);
+        self
+    }
+
+    #[cfg(test)]
+    pub(crate) fn with_variant_budget(mut self, keys: usize) -> Self {
+        self.variant_budget = keys;
+        self
+    }
+
+    /// Reads a Liberty or genlib file, plain or gzipped. The content tells which.
+    ///
+    /// # Errors
+    /// An unreadable or malformed file, or a cell name that is taken by another function. The
+    /// builder is then as it was.
+    pub fn add_file(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        self.add_reader(path, File::open(path).map_err(|error| Error::io(path, &error))?)
+    }
+
+    /// As [`add_file`](Self::add_file), from a stream. `path` names it in messages, and
+    /// `include_file` is relative to it.
+    pub fn add_reader(&mut self, path: impl AsRef<Path>, mut input: impl Read) -> Result<()> {
+        self.reader.read(path.as_ref(), &mut input)
+    }
+
+    /// Adds a cell that the host made.
+    ///
+    /// # Errors
+    /// A cell whose tables or delays do not fit its pins, or whose name is taken by another function.
+    pub fn add_cell(&mut self, cell: Cell) -> Result<()> {
+        self.reader.add_cell(cell)
+    }
+
+    pub(super) fn into_sources(self) -> Vec<Source> {
+        self.reader.finish().sources
+    }
+
+    /// Classifies the cells and builds the index in memory. See [`Index::warnings`] and
+    /// [`Index::save`].
+    ///
+    /// # Errors
+    /// [`Limit`](crate::ErrorKind::Limit) if a part of the index would pass 1 GiB.
+    pub fn build(self) -> Result<Index> {
+        let library = self.reader.finish();
+        let catalogue = Catalogue {
+            options: library.options,
+            work_limit: self.work_limit,
+            sources: library.sources,
+            cells: library.cells,
+        };
+        derive(catalogue, self.variant_budget, library.warnings)
+    }
+}
+
+impl fmt::Debug for IndexBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("IndexBuilder").finish_non_exhaustive()
+    }
+}
+
+/// A canonicalizer with the given or the default work limit.
+pub(super) fn canonicalizer(work_limit: Option<u64>) -> Canonicalizer {
+    work_limit.into_iter().fold(Canonicalizer::new(), Canonicalizer::with_work_limit)
+}
+
+/// Derives a whole index from its catalogue.
+pub(super) fn derive(
+    mut catalogue: Catalogue,
+    variant_budget: usize,
+    mut warnings: Vec<Warning>,
+) -> Result<Index> {
+    let canonicalizer = canonicalizer(catalogue.work_limit);
+    let layout = Classifier::new(&mut catalogue.cells, canonicalizer, &mut warnings)
+        .lay_out(&catalogue.cells)?;
+    let table = variants::build(&layout.forms, variant_budget);
+    let [names, truths] = catalogue.encode()?;
+    let bytes = container::write(&[
+        (names.0, &names.1),
+        (truths.0, &truths.1),
+        (tables::CLASSES, layout.classes.as_bytes()),
+        (tables::FORMS, layout.form_words.as_bytes()),
+        (tables::MEMBERS, layout.members.as_bytes()),
+        (tables::SHORTLISTS, layout.shortlists.as_bytes()),
+        (tables::WIRINGS, &layout.wirings),
+        (tables::VARIANTS, table.header.as_bytes()),
+        (tables::PILOTS, table.pilots.as_bytes()),
+        (tables::SLOTS, table.slots.as_bytes()),
+    ]);
+    // Reading it back means that a built index and an opened one cannot differ.
+    let mut index = Index::from_bytes(bytes)?;
+    index.warnings = warnings;
+    Ok(index)
+}

@@ -1,0 +1,171 @@
+//! The catalogue: the options, sources and cells from which all else in an index is derived.
+//!
+//! This is the only file that knows bincode. The records below, in their field order, are part of
+//! the file format; `docs/index-format.md` gives the encoding byte by byte.
+
+use bincode::config::{self, Config};
+use serde::{Deserialize, Serialize};
+use zerocopy::IntoBytes;
+use zerocopy::little_endian::U64;
+
+use super::container::{Container, Tag};
+use super::corrupt;
+use crate::error::{Error, ErrorKind, Result};
+use crate::library::{BuildOptions, Cell, Input, Output, Source, Status, Timing};
+use crate::truth::{TruthTable, word};
+
+const CATALOGUE: Tag = *b"CATALOG ";
+const TRUTHS: Tag = *b"TRUTHS  ";
+const MAX_BYTES: usize = 1 << 30;
+
+fn encoding() -> impl Config {
+    config::standard().with_little_endian().with_fixed_int_encoding().with_limit::<MAX_BYTES>()
+}
+
+/// What an index was built from.
+pub(super) struct Catalogue {
+    pub(super) options: BuildOptions,
+    /// The canonicalizer's work limit, if it was not the default.
+    pub(super) work_limit: Option<u64>,
+    pub(super) sources: Vec<Source>,
+    pub(super) cells: Vec<Cell>,
+}
+
+/// Pins and arcs are listed after the cells, in the cells' order, which spares opening an
+/// allocation per list.
+#[derive(Default, Serialize, Deserialize)]
+struct Record<'a> {
+    #[serde(borrow)]
+    dont_use: Vec<&'a str>,
+    allow: Vec<&'a str>,
+    slew: Option<f64>,
+    gain: Option<f64>,
+    load: Option<f64>,
+    work_limit: Option<u64>,
+    /// Name and hash.
+    sources: Vec<(&'a str, u128)>,
+    cells: Vec<CellRecord<'a>>,
+    /// Name and capacitance.
+    inputs: Vec<(&'a str, f64)>,
+    /// Name, and whether it has a truth table and arcs.
+    outputs: Vec<(&'a str, bool)>,
+    /// Delay, intrinsic delay and slope.
+    arcs: Vec<[f64; 3]>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct CellRecord<'a> {
+    name: &'a str,
+    area: f64,
+    status: u8,
+    note: Option<&'a str>,
+    inputs: u32,
+    outputs: u32,
+}
+
+impl Catalogue {
+    /// The catalogue's two sections.
+    pub(super) fn encode(&self) -> Result<[(Tag, Vec<u8>); 2]> {
+        let mut record = Record {
+            dont_use: self.options.dont_use().iter().map(String::as_str).collect(),
+            allow: self.options.allow().iter().map(String::as_str).collect(),
+            slew: self.options.slew(),
+            gain: self.options.gain(),
+            load: self.options.load(),
+            work_limit: self.work_limit,
+            sources: self.sources.iter().map(|source| (&*source.name, source.hash)).collect(),
+            ..Record::default()
+        };
+        let mut truths = Vec::new();
+        for cell in &self.cells {
+            record.cells.push(CellRecord {
+                name: &cell.name,
+                area: cell.area,
+                status: cell.status as u8,
+                note: cell.note.as_deref(),
+                inputs: cell.inputs.len() as u32,
+                outputs: cell.outputs.len() as u32,
+            });
+            record.inputs.extend(cell.inputs.iter().map(|pin| (&*pin.name, pin.capacitance)));
+            for output in &cell.outputs {
+                let truth = output.truth().filter(|truth| truth.inputs() == cell.inputs.len());
+                record.outputs.push((&output.name, truth.is_some()));
+                let Some(truth) = truth else { continue };
+                truths.extend(truth.words().iter().map(|&word| U64::new(word)));
+                record.arcs.extend((0..truth.inputs()).map(|pin| {
+                    let arc = output.timings.get(pin).copied().unwrap_or_default();
+                    [arc.delay, arc.intrinsic, arc.slope]
+                }));
+            }
+        }
+        match bincode::serde::encode_to_vec(&record, encoding()) {
+            Ok(bytes) if bytes.len() < MAX_BYTES => {
+                Ok([(CATALOGUE, bytes), (TRUTHS, truths.as_bytes().to_vec())])
+            }
+            _ => Err(Error::new(ErrorKind::Limit, "the names and pins take more than 1 GiB")),
+        }
+    }
+
+    pub(super) fn decode(container: &Container<'_>) -> Result<Self> {
+        let (record, _): (Record<'_>, _) =
+            bincode::serde::borrow_decode_from_slice(container.section(CATALOGUE)?, encoding())
+                .map_err(|_| corrupt("its catalogue cannot be decoded"))?;
+        let cells = decode_cells(&record, container.section(TRUTHS)?)
+            .ok_or_else(|| corrupt("its cells, pins and truth tables do not agree"))?;
+        let mut options = BuildOptions::new();
+        options = record.dont_use.iter().fold(options, |all, &glob| all.with_dont_use(glob));
+        options = record.allow.iter().fold(options, |all, &glob| all.with_allow(glob));
+        options = record.slew.into_iter().fold(options, BuildOptions::with_slew);
+        options = record.gain.into_iter().fold(options, BuildOptions::with_gain);
+        options = record.load.into_iter().fold(options, BuildOptions::with_load);
+        let sources =
+            record.sources.iter().map(|&(name, hash)| Source { name: name.into(), hash }).collect();
+        Ok(Self { options, work_limit: record.work_limit, sources, cells })
+    }
+}
+
+fn decode_cells(record: &Record<'_>, mut truths: &[U64]) -> Option<Vec<Cell>> {
+    let (mut inputs, mut outputs, mut arcs) = (&*record.inputs, &*record.outputs, &*record.arcs);
+    let mut cells = Vec::with_capacity(record.cells.len());
+    for cell in &record.cells {
+        let width = cell.inputs as usize;
+        let own_inputs = inputs.split_off(..width)?;
+        let own_outputs = outputs.split_off(..cell.outputs as usize)?;
+        let mut decoded = Cell {
+            name: cell.name.into(),
+            area: cell.area,
+            status: *Status::ALL.get(usize::from(cell.status))?,
+            note: cell.note.map(String::from),
+            inputs: own_inputs
+                .iter()
+                .map(|&(name, capacitance)| Input { name: name.into(), capacitance })
+                .collect(),
+            outputs: Vec::with_capacity(own_outputs.len()),
+        };
+        for &(name, combinational) in own_outputs {
+            let mut output = Output { name: name.into(), truth: None, timings: Vec::new() };
+            if combinational {
+                TruthTable::check_inputs(width).ok()?;
+                let words = truths.split_off(..word::count(width))?;
+                output.truth = Some(TruthTable::from_word_fn(width, |i| words[i].get()));
+                let timing =
+                    |&[delay, intrinsic, slope]: &[f64; 3]| Timing { delay, intrinsic, slope };
+                output.timings = arcs.split_off(..width)?.iter().map(timing).collect();
+            }
+            decoded.outputs.push(output);
+        }
+        if decoded.status == Status::Usable && !is_sound(&decoded) {
+            return None;
+        }
+        cells.push(decoded);
+    }
+    Some(cells)
+}
+
+/// What matching and mapping assume of a usable cell.
+fn is_sound(cell: &Cell) -> bool {
+    let sound = |output: &Output| {
+        output.truth.is_some() && output.timings.iter().all(|arc| arc.delay.is_finite())
+    };
+    cell.area.is_finite() && cell.area >= 0.0 && cell.outputs.iter().all(sound)
+}

@@ -1,0 +1,24 @@
+//! The index: building it, its file layout, opening it and checking it.
+
+mod builder;
+mod catalogue;
+mod classes;
+mod container;
+mod filter;
+pub(crate) mod group;
+mod open;
+pub(crate) mod tables;
+pub(crate) mod variants;
+mod verify;
+mod wirings;
+
+pub use builder::IndexBuilder;
+pub use open::Index;
+
+use crate::error::{Error, ErrorKind};
+
+/// The error for an index that contradicts itself.
+#[cold]
+fn corrupt(cause: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::Corrupt, format!("the index is damaged: {cause}; build it again"))
+}

@@ -1,0 +1,212 @@
+//! The index type: opening, saving, and what it says about itself.
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+use std::sync::OnceLock;
+
+use super::builder::{self, IndexBuilder};
+use super::catalogue::Catalogue;
+use super::container::{Container, MAGIC};
+use super::filter::WideFilter;
+use super::group::{self, Group};
+use super::tables::Tables;
+use crate::atomic_file;
+use crate::error::{Error, Result, Warning};
+use crate::library::{BuildOptions, Cell, Source};
+use crate::npn::Canonicalizer;
+
+type Bytes = Box<dyn AsRef<[u8]> + Send + Sync>;
+
+/// The parts of the file, found once so that a lookup need not.
+struct View<'a> {
+    bytes: &'a [u8],
+    version: u32,
+    catalogue: Catalogue,
+    tables: Tables<'a>,
+}
+
+self_cell::self_cell!(
+    struct Storage {
+        owner: Bytes,
+        #[covariant]
+        dependent: View,
+    }
+);
+
+/// A cell library, indexed by NPN class. It is immutable, `Send` and `Sync`.
+///
+/// Make one with an [`IndexBuilder`], or [`open`](Self::open) a saved one, then
+/// [`lookup`](Self::lookup) cut functions in it.
+pub struct Index {
+    storage: Storage,
+    pub(super) warnings: Vec<Warning>,
+    wide_filter: OnceLock<WideFilter>,
+    /// Per member, made when a caller first needs more than the stored orders.
+    pin_groups: OnceLock<Box<[OnceLock<Group>]>>,
+}
+
+impl Index {
+    /// Maps an index file into memory and checks its checksum and offsets.
+    ///
+    /// Nothing may write to the file in place while it is open. [`save`](Self::save) never does:
+    /// it replaces the file, and this index keeps the old contents.
+    ///
+    /// # Errors
+    /// [`Io`](crate::ErrorKind::Io), or those of [`from_bytes`](Self::from_bytes).
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_or(path.as_ref(), |head, _| Self::from_bytes(head))
+    }
+
+    /// Opens an index file, or indexes a library file in memory with the default options. The
+    /// content tells which.
+    pub fn open_or_build(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_or(path.as_ref(), |head, rest| {
+            let mut builder = IndexBuilder::new(BuildOptions::new())?;
+            builder.add_reader(path.as_ref(), head.chain(rest))?;
+            builder.build()
+        })
+    }
+
+    /// Opens an index, or hands the first bytes and the rest of another file to `otherwise`.
+    fn open_or(path: &Path, otherwise: impl FnOnce(Vec<u8>, File) -> Result<Self>) -> Result<Self> {
+        let io_error = |error| Error::io(path, &error);
+        let file = File::open(path).map_err(io_error)?;
+        let mut head = Vec::with_capacity(MAGIC.len());
+        (&file).take(MAGIC.len() as u64).read_to_end(&mut head).map_err(io_error)?;
+        let index = if head == MAGIC {
+            Self::from_boxed(map_or_read(file, head).map_err(io_error)?)
+        } else {
+            otherwise(head, file)
+        };
+        index.map_err(|error| if error.location().is_none() { error.in_file(path) } else { error })
+    }
+
+    /// Reads an index in place from any bytes, at any alignment: a `Vec<u8>`, an `Arc<[u8]>` or
+    /// the result of `include_bytes!`.
+    ///
+    /// # Errors
+    /// [`NotAnIndex`](crate::ErrorKind::NotAnIndex), [`Corrupt`](crate::ErrorKind::Corrupt) or
+    /// [`UnsupportedVersion`](crate::ErrorKind::UnsupportedVersion).
+    pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self> {
+        Self::from_boxed(Box::new(bytes))
+    }
+
+    fn from_boxed(bytes: Bytes) -> Result<Self> {
+        let storage = Storage::try_new(bytes, |bytes| {
+            let bytes = (**bytes).as_ref();
+            let container = Container::read(bytes)?;
+            let catalogue = Catalogue::decode(&container)?;
+            let tables = Tables::read(&container, &catalogue.cells)?;
+            Ok::<_, Error>(View { bytes, version: container.version, catalogue, tables })
+        })?;
+        let (wide_filter, pin_groups) = Default::default();
+        Ok(Self { storage, warnings: Vec::new(), wide_filter, pin_groups })
+    }
+
+    /// Writes the index to a temporary file, syncs it and renames it to `path`, so that a kill or
+    /// a full disk leaves an existing file as it was.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        atomic_file::write(path.as_ref(), |out| out.write_all(self.as_bytes()))
+            .map_err(|error| Error::io(path.as_ref(), &error))
+    }
+
+    /// The bytes of the index file.
+    pub fn as_bytes(&self) -> &[u8] {
+        self.storage.borrow_dependent().bytes
+    }
+
+    /// The version of the file format that these bytes have.
+    pub fn format_version(&self) -> u32 {
+        self.storage.borrow_dependent().version
+    }
+
+    /// Every cell of the library, usable or not, in the order read. A cell's position is its id.
+    #[inline]
+    pub fn cells(&self) -> &[Cell] {
+        &self.catalogue().cells
+    }
+
+    /// The files that the index was built from.
+    pub fn sources(&self) -> &[Source] {
+        &self.catalogue().sources
+    }
+
+    /// The options that the index was built with.
+    pub fn options(&self) -> &BuildOptions {
+        &self.catalogue().options
+    }
+
+    /// What building found worth saying. Warnings are not saved, so an opened index has none.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// The number of NPN classes among the outputs of usable cells.
+    pub fn class_count(&self) -> usize {
+        self.tables().classes.len()
+    }
+
+    /// The most inputs that an output of a usable cell depends on. A cut that depends on more
+    /// leaves cannot match.
+    pub fn max_inputs(&self) -> usize {
+        self.tables().classes.last().map_or(0, |class| class.inputs())
+    }
+
+    #[inline]
+    pub(super) fn catalogue(&self) -> &Catalogue {
+        &self.storage.borrow_dependent().catalogue
+    }
+
+    #[inline]
+    pub(crate) fn tables(&self) -> &Tables<'_> {
+        &self.storage.borrow_dependent().tables
+    }
+
+    /// A canonicalizer with the work limit that the cells were classified under.
+    pub(crate) fn canonicalizer(&self) -> Canonicalizer {
+        builder::canonicalizer(self.catalogue().work_limit)
+    }
+
+    pub(crate) fn wide_filter(&self) -> &WideFilter {
+        self.wide_filter.get_or_init(|| WideFilter::new(self.tables()))
+    }
+
+    /// The pin permutations that keep the function of a member.
+    pub(crate) fn pin_group(&self, member: usize) -> &Group {
+        let tables = self.tables();
+        let unmade = || tables.members.iter().map(|_| OnceLock::new()).collect();
+        self.pin_groups.get_or_init(unmade)[member].get_or_init(|| {
+            let member = &tables.members[member];
+            let mut group = Group::trivial(member.pins());
+            for generator in tables.generators(member).filter_map(group::from_row) {
+                group.add(generator);
+            }
+            group
+        })
+    }
+}
+
+impl fmt::Debug for Index {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Index")
+            .field("cells", &self.cells().len())
+            .field("classes", &self.class_count())
+            .finish_non_exhaustive()
+    }
+}
+
+/// Maps `file`, or where that cannot be done, as for a pipe, reads what follows `head`.
+#[allow(unsafe_code)]
+fn map_or_read(mut file: File, mut head: Vec<u8>) -> io::Result<Bytes> {
+    // SAFETY: the map is read-only, and stays valid as long as nobody changes the file in place.
+    // This crate only ever replaces an index by renaming, and `Index::open` asks the same of others.
+    match unsafe { memmap2::MmapOptions::new().populate().map(&file) } {
+        Ok(map) if !map.is_empty() => Ok(Box::new(map)),
+        _ => {
+            file.read_to_end(&mut head)?;
+            Ok(Box::new(head))
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! A cell output wired to the leaves of a cut.
+
+use std::fmt;
+
+use super::Literals;
+use crate::library::{Cell, Output};
+
+/// One way to compute a cut with one output of one cell:
+///
+/// `cut(x) = output_negated ^ cell(pin[i] = x[leaf[i]] ^ negated[i])`
+///
+/// Every pin has a leaf. Leaves that the cut ignores are on no pin. A leaf is on two pins only
+/// where a cell has an input that this output ignores: that pin shares a signal with another.
+///
+/// It displays as `Y = !nand2(A=a, B=!b)`, with leaves named `a`, `b`, `c`, ...
+#[derive(Clone, Copy)]
+pub struct Binding<'a> {
+    pub(super) cell: &'a Cell,
+    pub(super) cell_id: u32,
+    pub(super) output_id: u32,
+    pub(super) output_negated: bool,
+    /// Zero past the last pin.
+    pub(super) literals: Literals,
+}
+
+impl<'a> Binding<'a> {
+    /// The cell.
+    #[inline]
+    pub fn cell(&self) -> &'a Cell {
+        self.cell
+    }
+
+    /// The cell's position in [`Index::cells`](crate::Index::cells).
+    #[inline]
+    pub fn cell_id(&self) -> usize {
+        self.cell_id as usize
+    }
+
+    /// The output that computes the cut.
+    #[inline]
+    pub fn output(&self) -> &'a Output {
+        &self.cell.outputs[self.output_id()]
+    }
+
+    /// The output's position in [`Cell::outputs`].
+    #[inline]
+    pub fn output_id(&self) -> usize {
+        self.output_id as usize
+    }
+
+    /// Whether the output gives the complement of the cut.
+    #[inline]
+    pub fn output_negated(&self) -> bool {
+        self.output_negated
+    }
+
+    /// The cell's area, without any inverters that the negations call for.
+    #[inline]
+    pub fn area(&self) -> f64 {
+        self.cell.area
+    }
+
+    /// What drives each input pin, in the order of [`Cell::inputs`].
+    #[inline]
+    pub fn pins(&self) -> impl ExactSizeIterator<Item = Pin<'a>> + use<'a> {
+        let Self { cell, output_id, literals, .. } = *self;
+        (0..cell.inputs.len()).map(move |pin| Pin {
+            cell,
+            output_id,
+            pin: pin as u8,
+            literal: literals[pin % literals.len()],
+        })
+    }
+
+    /// Writes `cell(A=a, B=!b)`.
+    pub(super) fn fmt_instance(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}(", self.cell.name)?;
+        for (i, pin) in self.pins().enumerate() {
+            let (comma, bang) =
+                (if i > 0 { ", " } else { "" }, if pin.negated() { "!" } else { "" });
+            write!(f, "{comma}{}={bang}{}", pin.name(), char::from(b'a' + pin.leaf() as u8))?;
+        }
+        f.write_str(")")
+    }
+}
+
+impl PartialEq for Binding<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        let wiring = |b: &Self| (b.cell_id, b.output_id, b.output_negated, b.literals);
+        wiring(self) == wiring(other) && self.cell.name == other.cell.name
+    }
+}
+
+impl Eq for Binding<'_> {}
+
+impl fmt::Display for Binding<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} = {}", self.output().name, if self.output_negated { "!" } else { "" })?;
+        self.fmt_instance(f)
+    }
+}
+
+impl fmt::Debug for Binding<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Binding({self})")
+    }
+}
+
+/// An input pin of a [`Binding`], and the leaf that drives it.
+#[derive(Clone, Copy)]
+pub struct Pin<'a> {
+    cell: &'a Cell,
+    output_id: u32,
+    pin: u8,
+    literal: u8,
+}
+
+impl<'a> Pin<'a> {
+    /// The pin's name.
+    #[inline]
+    pub fn name(&self) -> &'a str {
+        &self.cell.inputs[usize::from(self.pin)].name
+    }
+
+    /// The leaf that drives the pin: an input number of the cut's truth table.
+    #[inline]
+    pub fn leaf(&self) -> usize {
+        usize::from(self.literal >> 1)
+    }
+
+    /// Whether the pin takes the complement of the leaf.
+    #[inline]
+    pub fn negated(&self) -> bool {
+        self.literal & 1 == 1
+    }
+
+    /// The delay from this pin to the binding's output.
+    #[inline]
+    pub fn delay(&self) -> f64 {
+        self.cell.outputs[self.output_id as usize].timings[usize::from(self.pin)].delay
+    }
+}
+
+impl fmt::Debug for Pin<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Pin")
+            .field("name", &self.name())
+            .field("leaf", &self.leaf())
+            .field("negated", &self.negated())
+            .field("delay", &self.delay())
+            .finish()
+    }
+}

@@ -1,0 +1,252 @@
+//! From a function to its class: one probe if it is narrow, filter and canonical form if not.
+
+use super::{Binding, Matches};
+use crate::error::{Error, Result};
+use crate::index::Index;
+use crate::index::group::PINS;
+use crate::index::variants::{Slot, key_of};
+use crate::npn::{self, Canonicalizer, Transform};
+use crate::truth::support::{self, pins_of};
+use crate::truth::{TruthTable, word};
+
+impl Index {
+    /// Finds the cells that compute `cut`, whose inputs are the leaves.
+    ///
+    /// Up to six leaves, this takes no lock, allocates nothing and cannot fail.
+    ///
+    /// ```
+    /// let index = npnidx::Index::open_or_build("libraries/sample.lib")?;
+    /// let cut = "!(a & b | c)".parse()?;
+    /// let cheapest = index.lookup(&cut)?.bindings().next().expect("the sample has an AOI21");
+    /// cheapest.check(&cut)?;
+    /// # Ok::<(), npnidx::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`WorkLimit`](crate::ErrorKind::WorkLimit) if a wide cut looks like a cell and is past the
+    /// [limit](crate::IndexBuilder::with_work_limit) that the index was built with.
+    #[inline]
+    pub fn lookup(&self, cut: &TruthTable) -> Result<Matches<'_>> {
+        match cut.words() {
+            &[bits] => Ok(self.lookup_narrow(cut.inputs(), bits)),
+            _ => self.lookup_wide(cut, None),
+        }
+    }
+
+    /// As [`lookup`](Self::lookup), for a cut of up to six leaves held in a word. Bits past the
+    /// last minterm are ignored, so the table may be zero-padded or repeated.
+    ///
+    /// # Errors
+    /// [`InvalidArgument`](crate::ErrorKind::InvalidArgument) for more than six leaves.
+    #[inline]
+    pub fn lookup_word(&self, leaves: usize, bits: u64) -> Result<Matches<'_>> {
+        if leaves > word::INPUTS {
+            return Err(too_many_leaves(leaves));
+        }
+        Ok(self.lookup_narrow(leaves, bits))
+    }
+
+    /// As [`lookup`](Self::lookup), with the scratch memory and the work limit of the caller's
+    /// `canonicalizer`. Keeping one per thread makes wide lookups cheaper.
+    #[inline]
+    pub fn lookup_with(
+        &self,
+        cut: &TruthTable,
+        canonicalizer: &mut Canonicalizer,
+    ) -> Result<Matches<'_>> {
+        match cut.words() {
+            &[bits] => Ok(self.lookup_narrow(cut.inputs(), bits)),
+            _ => self.lookup_wide(cut, Some(canonicalizer)),
+        }
+    }
+
+    /// Looks up many cuts, with shared scratch memory. The results are in the cuts' order.
+    pub fn lookup_batch(&self, cuts: &[TruthTable]) -> Result<Vec<Matches<'_>>> {
+        let mut canonicalizer = self.canonicalizer();
+        let mut results = Vec::with_capacity(cuts.len());
+        for cut in cuts {
+            results.push(self.lookup_with(cut, &mut canonicalizer)?);
+        }
+        Ok(results)
+    }
+
+    /// The inverters, cheapest first. The one leaf and the output are not negated.
+    pub fn inverters(&self) -> impl Iterator<Item = Binding<'_>> {
+        self.without_negations(1, 0b01)
+    }
+
+    /// The buffers, cheapest first. The one leaf and the output are not negated.
+    pub fn buffers(&self) -> impl Iterator<Item = Binding<'_>> {
+        self.without_negations(1, 0b10)
+    }
+
+    /// The outputs of tie cells that are constantly `value`, cheapest first.
+    pub fn constants(&self, value: bool) -> impl Iterator<Item = Binding<'_>> {
+        self.without_negations(0, value.into())
+    }
+
+    fn without_negations(&self, leaves: usize, bits: u64) -> impl Iterator<Item = Binding<'_>> {
+        let bindings = self.lookup_narrow(leaves, bits).bindings();
+        bindings.filter(|b| !b.output_negated() && b.pins().all(|pin| !pin.negated()))
+    }
+
+    #[inline]
+    fn lookup_narrow(&self, leaves: usize, bits: u64) -> Matches<'_> {
+        let table = &self.tables().variants;
+        let bits = word::repeat(leaves, bits);
+        let key = key_of(bits);
+        let slot = table.slot(key);
+        if leaves > table.width && slot.key.get() != key {
+            return self.lookup_past_table(leaves, bits);
+        }
+        let mut matches = self.matches_of_slot(slot, leaves, bits & 1 == 1);
+        // Hits and misses alternate at random, so the choice is left to the caller's own branch.
+        matches.class = std::hint::select_unpredictable(
+            slot.key.get() == key,
+            matches.class,
+            Matches::NO_CLASS,
+        );
+        matches
+    }
+
+    /// The matches of a slot's key, or of its complement.
+    #[inline]
+    pub(super) fn matches_of_slot(&self, slot: &Slot, leaves: usize, negated: bool) -> Matches<'_> {
+        let mut literals = [0; PINS];
+        literals[..word::INPUTS].copy_from_slice(&slot.literals);
+        Matches {
+            index: self,
+            class: slot.class() as u32,
+            leaves: leaves as u8,
+            output_negated: slot.output_negated() ^ negated,
+            literals,
+        }
+    }
+
+    /// The plain route, for a library whose narrow classes outgrew the variant table.
+    #[cold]
+    fn lookup_past_table(&self, leaves: usize, bits: u64) -> Matches<'_> {
+        let cut = TruthTable::from_word_fn(leaves, |_| bits);
+        let used = support::of(&cut);
+        let shrunk = support::shrink(&cut, used);
+        let (form, to_form) = npn::canonicalize_word(shrunk.inputs(), shrunk.words()[0]);
+        let form = TruthTable::from_word_fn(shrunk.inputs(), |_| form);
+        self.matches_of_form(&form, &to_form).spread(used, leaves)
+    }
+
+    fn lookup_wide(
+        &self,
+        cut: &TruthTable,
+        canonicalizer: Option<&mut Canonicalizer>,
+    ) -> Result<Matches<'_>> {
+        let none = Matches::none(self, cut.inputs());
+        let used = support::of(cut);
+        if used.count_ones() as usize > self.max_inputs() {
+            return Ok(none);
+        }
+        let shrunk = support::shrink(cut, used);
+        let matches = if let &[bits] = shrunk.words() {
+            self.lookup_narrow(shrunk.inputs(), bits)
+        } else if self.wide_filter().admits(&shrunk) {
+            let canonical = match canonicalizer {
+                Some(canonicalizer) => canonicalizer.canonicalize(&shrunk)?,
+                None => self.canonicalizer().canonicalize(&shrunk)?,
+            };
+            self.matches_of_form(canonical.form(), canonical.transform())
+        } else {
+            return Ok(none);
+        };
+        Ok(matches.spread(used, cut.inputs()))
+    }
+
+    fn matches_of_form(&self, form: &TruthTable, to_form: &Transform) -> Matches<'_> {
+        let mut matches = Matches::none(self, form.inputs());
+        if let Some(class) = self.tables().find_class(form) {
+            let from_form = to_form.inverse();
+            matches.class = class as u32;
+            matches.output_negated = from_form.output_negated();
+            matches.literals[..form.inputs()].copy_from_slice(from_form.literals());
+        }
+        matches
+    }
+}
+
+impl Matches<'_> {
+    /// Turns the matches of a cut shrunk to the leaves in `used` into those of the whole cut.
+    fn spread(mut self, used: u32, leaves: usize) -> Self {
+        let mut original = [0; PINS];
+        original.iter_mut().zip(pins_of(used)).for_each(|(at, leaf)| *at = leaf as u8);
+        for literal in &mut self.literals[..usize::from(self.leaves)] {
+            *literal = original[usize::from(*literal >> 1) % PINS] << 1 | *literal & 1;
+        }
+        self.leaves = leaves as u8;
+        self
+    }
+}
+
+#[cold]
+fn too_many_leaves(leaves: usize) -> Error {
+    Error::argument(format!("a word holds a function of up to 6 leaves, not {leaves}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{BuildOptions, Cell, Index, IndexBuilder, Matches, TruthTable};
+
+    fn index(functions: &[TruthTable], budget: usize) -> Index {
+        let mut builder =
+            IndexBuilder::new(BuildOptions::new()).unwrap().with_variant_budget(budget);
+        for (i, function) in functions.iter().enumerate() {
+            let pins = 0..function.inputs();
+            let cell = pins.fold(Cell::new(format!("g{i}"), 1.0), |cell, pin| {
+                cell.with_input(format!("p{pin}"), 1.0)
+            });
+            let delays = vec![1.0; function.inputs()];
+            builder.add_cell(cell.with_output("y", function.clone(), &delays)).unwrap();
+        }
+        builder.build().unwrap()
+    }
+
+    #[test]
+    fn the_variant_table_and_the_plain_route_agree() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        let functions: Vec<_> =
+            (0..14).map(|i| TruthTable::from_fn(i % 6, |_| rng.bool()).unwrap()).collect();
+        let (stored, plain) = (index(&functions, usize::MAX), index(&functions, 100));
+        assert_eq!(stored.tables().variants.width, 6);
+        assert!(plain.tables().variants.width < 3);
+        plain.verify().unwrap();
+
+        let mut hits = 0;
+        for round in 0..600 {
+            let mut leaves = [0, 1, 2, 3, 4, 5];
+            rng.shuffle(&mut leaves);
+            let transform = crate::Transform::new(&leaves, rng.u32(..64), rng.bool()).unwrap();
+            let function = match round % 3 {
+                0 => TruthTable::from_fn(rng.usize(..=6), |_| rng.bool()).unwrap(),
+                _ => functions[rng.usize(..functions.len())].clone(),
+            };
+            let cut = transform.apply(&function.widened(6)).unwrap();
+            let all = |matches: &Matches<'_>| {
+                let mut all: Vec<_> = matches.all_bindings().map(|b| b.to_string()).collect();
+                all.sort();
+                all
+            };
+            let expected = all(&stored.lookup(&cut).unwrap());
+            assert_eq!(all(&plain.lookup(&cut).unwrap()), expected);
+            hits += usize::from(!expected.is_empty());
+
+            if round % 10 == 0 {
+                let care = TruthTable::from_fn(6, |_| rng.u8(..4) > 0).unwrap();
+                let completions = |index: &Index| {
+                    let found = index.lookup_care(&cut, &care).unwrap();
+                    let mut lists: Vec<_> = found.completions().iter().map(all).collect();
+                    lists.sort();
+                    lists
+                };
+                assert_eq!(completions(&plain), completions(&stored));
+            }
+        }
+        assert!((200..600).contains(&hits), "{hits} hits");
+    }
+}

@@ -1,0 +1,21 @@
+//! Lookups: from a cut's function to the cells that compute it, and how they are wired.
+
+mod best;
+mod binding;
+mod care;
+mod check;
+mod lookup;
+mod matches;
+mod multi;
+mod pin_search;
+
+pub use best::{Choice, Goal, Signal};
+pub use binding::{Binding, Pin};
+pub use care::CareMatches;
+pub use matches::Matches;
+pub use multi::MultiBinding;
+
+use crate::index::group::PINS;
+
+/// A literal, `leaf << 1 | negated`, for each pin of a cell or each input of a form.
+type Literals = [u8; PINS];

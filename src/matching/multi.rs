@@ -1,0 +1,240 @@
+//! Matching several functions to the outputs of one cell.
+//!
+//! Each function's own lookup names the cell outputs in its class. Only cells that turn up for
+//! all the functions are searched for a common pin assignment.
+
+use std::fmt;
+
+use hashbrown::HashSet;
+
+use super::pin_search::{Demand, MAX_LEAVES, PinSearch};
+use super::{Binding, Literals};
+use crate::error::{Error, ErrorKind, Result};
+use crate::index::Index;
+use crate::index::group::PINS;
+use crate::library::Cell;
+use crate::truth::support::{self, pins_of};
+use crate::truth::{TruthTable, kernels};
+
+/// Functions in one lookup.
+const MAX_OUTPUTS: usize = 8;
+/// Steps of search in one lookup: a few seconds.
+const STEPS: usize = 1_000_000_000;
+
+/// One cell that computes several functions under one pin assignment. See [`Index::lookup_multi`].
+///
+/// It displays as `S, !CO = adder(A=a, B=b, CI=c)`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct MultiBinding<'a> {
+    outputs: Vec<Binding<'a>>,
+}
+
+impl<'a> MultiBinding<'a> {
+    /// The cell.
+    pub fn cell(&self) -> &'a Cell {
+        self.outputs[0].cell()
+    }
+
+    /// The cell's area.
+    pub fn area(&self) -> f64 {
+        self.outputs[0].area()
+    }
+
+    /// A binding for each function, in the order asked. All have the same cell and the same leaf
+    /// and negation on each pin. Each has its own output, output negation and delays.
+    pub fn outputs(&self) -> &[Binding<'a>] {
+        &self.outputs
+    }
+}
+
+impl fmt::Display for MultiBinding<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (i, binding) in self.outputs.iter().enumerate() {
+            let bang = if binding.output_negated() { "!" } else { "" };
+            write!(f, "{}{bang}{}", if i > 0 { ", " } else { "" }, binding.output().name())?;
+        }
+        f.write_str(" = ")?;
+        self.outputs[0].fmt_instance(f)
+    }
+}
+
+impl Index {
+    /// Finds the cells that compute all of `cuts`, functions of the same leaves, on distinct
+    /// outputs under one pin assignment. The cell may have further outputs.
+    ///
+    /// The result is exact and cheapest first. It has one binding per cell, choice of outputs and
+    /// pattern of negations.
+    ///
+    /// ```
+    /// use npnidx::{Functions, Index};
+    ///
+    /// let index = Index::open_or_build("libraries/sample.lib")?;
+    /// let adder = Functions::parse("a ^ b ^ c, a & b | a & c | b & c", None)?;
+    /// let found = index.lookup_multi(adder.tables())?;
+    /// for (binding, cut) in found[0].outputs().iter().zip(adder.tables()) {
+    ///     binding.check(cut)?;
+    /// }
+    /// # Ok::<(), npnidx::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`InvalidArgument`](ErrorKind::InvalidArgument) for no function or differing widths,
+    /// [`Limit`](ErrorKind::Limit) past 8 functions or 16 leaves that matter, and
+    /// [`WorkLimit`](ErrorKind::WorkLimit) if the search does not end within seconds.
+    pub fn lookup_multi(&self, cuts: &[TruthTable]) -> Result<Vec<MultiBinding<'_>>> {
+        let query = Query::new(cuts)?;
+        let tables = self.tables();
+        // For each function, the outputs in its class by cell.
+        let mut candidates = Vec::new();
+        for matches in self.lookup_batch(cuts)? {
+            let members = tables.members[matches.member_ids()].iter();
+            let mut outputs: Vec<_> = members.map(|m| (m.cell.get(), m.output.get())).collect();
+            outputs.retain(|&(cell, _)| self.cells()[cell as usize].outputs.len() >= cuts.len());
+            outputs.sort_unstable();
+            candidates.push(outputs);
+        }
+        let mut search = CellSearch { query: &query, steps: STEPS, found: Vec::new() };
+        for same_cell in candidates[0].chunk_by(|a, b| a.0 == b.0) {
+            let id = same_cell[0].0;
+            let of_cell = |outputs: &Vec<(u32, u32)>| {
+                let first = outputs.partition_point(|&(cell, _)| cell < id);
+                outputs[first..].iter().take_while(|o| o.0 == id).map(|o| o.1).collect()
+            };
+            let options: Vec<Vec<u32>> = candidates.iter().map(of_cell).collect();
+            search.choose_outputs(id, &self.cells()[id as usize], &options, &mut Vec::new())?;
+        }
+        search.found.sort_by(|a, b| a.area().total_cmp(&b.area()));
+        Ok(search.found)
+    }
+}
+
+/// Functions without the inputs that all of them ignore.
+struct Shrunk {
+    /// The original number of each input.
+    inputs: Vec<usize>,
+    tables: Vec<TruthTable>,
+}
+
+impl Shrunk {
+    fn new<'t>(tables: impl Iterator<Item = &'t TruthTable> + Clone) -> Self {
+        let used = tables.clone().fold(0, |used, table| used | support::of(table));
+        let tables = tables.map(|table| support::shrink(table, used).into_owned()).collect();
+        Self { inputs: pins_of(used).collect(), tables }
+    }
+
+    /// Per input, the size of each function's Boolean difference, which no negation changes.
+    fn signatures(&self) -> Vec<Vec<u64>> {
+        let difference = |table: &TruthTable, input| {
+            let mut flipped = table.clone();
+            kernels::flip(flipped.words_mut(), input);
+            (table ^ &flipped).count_ones()
+        };
+        let of_input = |input| self.tables.iter().map(|table| difference(table, input)).collect();
+        (0..self.inputs.len()).map(of_input).collect()
+    }
+}
+
+struct Query {
+    cuts: Shrunk,
+    signatures: Vec<Vec<u64>>,
+}
+
+impl Query {
+    fn new(cuts: &[TruthTable]) -> Result<Self> {
+        let first = cuts.first().ok_or_else(|| Error::argument("there is no function to match"))?;
+        if let Some(other) = cuts.iter().find(|cut| cut.inputs() != first.inputs()) {
+            let (a, b) = (first.inputs(), other.inputs());
+            return Err(Error::argument(format!(
+                "the functions must be over the same leaves, but have {a} and {b} inputs"
+            )));
+        }
+        let limit = |count, what, limit| {
+            let message = format!("{count} {what} are past the multi-output limit of {limit}");
+            if count > limit { Err(Error::new(ErrorKind::Limit, message)) } else { Ok(()) }
+        };
+        limit(cuts.len(), "functions", MAX_OUTPUTS)?;
+        let cuts = Shrunk::new(cuts.iter());
+        limit(cuts.inputs.len(), "leaves", MAX_LEAVES)?;
+        Ok(Self { signatures: cuts.signatures(), cuts })
+    }
+}
+
+struct CellSearch<'a, 'q> {
+    query: &'q Query,
+    steps: usize,
+    found: Vec<MultiBinding<'a>>,
+}
+
+impl<'a> CellSearch<'a, '_> {
+    /// Tries each way to give the functions distinct outputs from their `options`.
+    fn choose_outputs(
+        &mut self,
+        id: u32,
+        cell: &'a Cell,
+        options: &[Vec<u32>],
+        chosen: &mut Vec<u32>,
+    ) -> Result<()> {
+        self.steps = self.steps.checked_sub(1000).ok_or_else(out_of_steps)?;
+        let Some(outputs) = options.get(chosen.len()) else {
+            return self.assign_pins(id, cell, chosen);
+        };
+        for &output in outputs {
+            if !chosen.contains(&output) {
+                chosen.push(output);
+                self.choose_outputs(id, cell, options, chosen)?;
+                chosen.pop();
+            }
+        }
+        Ok(())
+    }
+
+    fn assign_pins(&mut self, cell_id: u32, cell: &'a Cell, chosen: &[u32]) -> Result<()> {
+        let Query { cuts, signatures } = self.query;
+        let outputs = Shrunk::new(chosen.iter().filter_map(|&o| cell.outputs[o as usize].truth()));
+        if outputs.inputs.len() != cuts.inputs.len() {
+            return Ok(());
+        }
+        let mut search = PinSearch::new(&outputs.tables);
+        for (allowed, signature) in search.allowed.iter_mut().zip(outputs.signatures()) {
+            let alike = signatures.iter().enumerate().filter(|(_, other)| **other == signature);
+            *allowed = alike.map(|(leaf, _)| 1 << leaf).sum();
+        }
+        for phases in 0..1u32 << chosen.len() {
+            let negated = |function: usize| phases >> function & 1 == 1;
+            let demand = |(function, cut): (usize, &TruthTable)| {
+                let demand = Demand { ones: cut.clone(), zeros: !cut };
+                if negated(function) { demand.negated() } else { demand }
+            };
+            let demands = cuts.tables.iter().enumerate().map(demand).collect();
+            let mut patterns = HashSet::new();
+            let mut record = |found: &Literals| {
+                let found = &found[..outputs.inputs.len()];
+                if patterns.insert(found.iter().map(|l| u32::from(l & 1) << (l >> 1)).sum::<u32>())
+                {
+                    let whole = |l: u8| (cuts.inputs[usize::from(l >> 1)] as u8) << 1 | l & 1;
+                    let mut literals = [0; PINS];
+                    // A pin that these outputs ignore shares the first signal.
+                    literals[..cell.inputs.len()].fill(found.first().map_or(0, |&l| whole(l)));
+                    outputs
+                        .inputs
+                        .iter()
+                        .zip(found)
+                        .for_each(|(&pin, &l)| literals[pin] = whole(l));
+                    let bind = |(function, &output_id)| {
+                        let output_negated = negated(function);
+                        Binding { cell, cell_id, output_id, output_negated, literals }
+                    };
+                    let outputs = chosen.iter().enumerate().map(bind).collect();
+                    self.found.push(MultiBinding { outputs });
+                }
+                self.found.len() < 1 << 20
+            };
+            search.run(demands, &mut self.steps, &mut record).map_err(|_| out_of_steps())?;
+        }
+        Ok(())
+    }
+}
+
+fn out_of_steps() -> Error {
+    Error::new(ErrorKind::WorkLimit, "these functions have too many pin assignments to search")
+}

@@ -12,6 +12,9 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::truth::kernels::Level;
 use crate::truth::{TruthTable, word};
 
+/// About how many candidates the quick search may try before the deferred one is the better bet.
+const PATIENCE: u64 = 16;
+
 /// A function's canonical form, and a transform that leads there.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Canonical {
@@ -57,6 +60,8 @@ impl Canonical {
 pub struct Canonicalizer {
     pub(super) level: Level,
     work_limit: u64,
+    /// Scales the steps after which the quick search gives way to the deferred one.
+    pub(super) patience: u64,
     statistics: SearchStatistics,
     scratch: Scratch,
     automorphisms: Vec<Transform>,
@@ -71,6 +76,7 @@ impl Canonicalizer {
         Self {
             level: Level::best(),
             work_limit: Self::DEFAULT_WORK_LIMIT,
+            patience: PATIENCE,
             statistics: SearchStatistics::default(),
             scratch: Scratch::default(),
             automorphisms: Vec::new(),
@@ -105,10 +111,10 @@ impl Canonicalizer {
     pub fn canonicalize(&mut self, function: &TruthTable) -> Result<Canonical> {
         let inputs = function.inputs();
         match *function.words() {
-            [bits] => self.canonicalize_narrow(inputs, [word::repeat(inputs, bits)]),
-            [a, b] => self.canonicalize_narrow(inputs, [a, b]),
-            [a, b, c, d] => self.canonicalize_narrow(inputs, [a, b, c, d]),
-            _ => self.canonicalize_wide::<true>(function),
+            [bits] => self.canonicalize_narrow(function, [word::repeat(inputs, bits)]),
+            [a, b] => self.canonicalize_narrow(function, [a, b]),
+            [a, b, c, d] => self.canonicalize_narrow(function, [a, b, c, d]),
+            _ => self.canonicalize_wide::<true>(function, Effort::default()),
         }
     }
 
@@ -140,46 +146,58 @@ impl Canonicalizer {
         }
         let repeated = [word::repeat(inputs, form.words()[0])];
         let words = if inputs < word::INPUTS { &repeated } else { form.words() };
+        let (quick_limit, mut found) = (self.quick_limit(form), Vec::new());
         let subject = Wide::<true>::new(self.level, inputs, words, &mut self.scratch);
-        let mut found = Vec::new();
-        let mut search =
-            Search::new(self.level, subject, inputs, Some(&mut found), self.work_limit);
-        let effort = search.run();
+        let mut search = Search::new(self.level, subject, inputs, Some(&mut found), quick_limit);
+        let effort = search.run_both(words, Effort::default(), self.work_limit);
         let mut generators = search.assumed_automorphisms();
         self.account(inputs, effort)?;
         generators.append(&mut found);
         Ok(generators)
     }
 
+    /// The steps after which the quick search gives way to the deferred one.
+    fn quick_limit(&self, function: &TruthTable) -> u64 {
+        let candidate = function.inputs() * (function.words().len() + 256);
+        self.patience.saturating_mul(candidate as u64).min(self.work_limit)
+    }
+
     fn canonicalize_narrow<const W: usize>(
         &mut self,
-        inputs: usize,
+        function: &TruthTable,
         words: [u64; W],
     ) -> Result<Canonical> {
+        let inputs = function.inputs();
+        let limit = if W == 1 { self.work_limit } else { self.quick_limit(function) };
         self.automorphisms.clear();
         let found = (W > 1).then_some(&mut self.automorphisms);
-        let (form, transform, effort) =
-            search_narrow(self.level, inputs, words, found, self.work_limit);
+        let (form, transform, effort) = search_narrow(self.level, inputs, words, found, limit);
+        if effort.steps > limit && effort.steps <= self.work_limit {
+            return self.canonicalize_wide::<true>(function, effort);
+        }
         self.account(inputs, effort)?;
         Ok(Canonical { form: TruthTable::from_word_fn(inputs, |i| form[i]), transform })
     }
 
-    /// `DC` is false only for the baseline of the paper's experiment.
+    /// Needs six inputs or more. `spent` is what a quick search has taken in vain, if there was
+    /// one. `DC` is false only for the baseline of the paper's experiment.
     pub(super) fn canonicalize_wide<const DC: bool>(
         &mut self,
         function: &TruthTable,
+        spent: Effort,
     ) -> Result<Canonical> {
-        let inputs = function.inputs();
-        let subject = Wide::<DC>::new(self.level, inputs, function.words(), &mut self.scratch);
+        let (inputs, words) = (function.inputs(), function.words());
+        let quick_limit = self.quick_limit(function);
+        let subject = Wide::<DC>::new(self.level, inputs, words, &mut self.scratch);
         let ignored =
             (0..inputs).map(|i| u32::from(subject.first_order(i).difference == 0) << i).sum();
-        if DC && ignored != 0 {
+        if DC && ignored != 0 && inputs > narrow::INPUTS {
             return self.canonicalize_support(function, ignored);
         }
         self.automorphisms.clear();
         let found = Some(&mut self.automorphisms);
-        let mut search = Search::new(self.level, subject, inputs, found, self.work_limit);
-        let effort = search.run();
+        let mut search = Search::new(self.level, subject, inputs, found, quick_limit);
+        let effort = search.run_both(words, spent, self.work_limit);
         let transform = search.transform();
         let form = TruthTable::from_words(inputs, search.subject.best());
         self.account(inputs, effort)?;

@@ -12,7 +12,7 @@ fn mix(value: u64) -> u64 {
 }
 
 /// Hashes the width, the minterm count and the multiset of first-order DC signatures of a table
-/// of more than six inputs. Index files store it, so it must never change.
+/// of more than six inputs.
 pub(crate) fn invariant(inputs: usize, words: &[u64]) -> u64 {
     let level = Level::best();
     let ones = level.count_ones(words);

@@ -1,19 +1,25 @@
 //! NPN transforms and the exact canonical form.
 
 mod canonicalizer;
-mod higher;
 mod invariant;
-mod mates;
 mod narrow;
-mod partition;
 mod search;
+mod signature;
 mod statistics;
 mod subject;
+mod symmetry;
 mod transform;
 mod wide;
 
 pub(crate) use canonicalizer::canonicalize_word;
 pub use canonicalizer::{Canonical, Canonicalizer};
 pub(crate) use invariant::invariant;
+pub use signature::DcSignature;
 pub use statistics::SearchStatistics;
+pub use symmetry::{Symmetry, SymmetryClass};
 pub use transform::Transform;
+
+#[cfg(test)]
+mod experiment;
+#[cfg(test)]
+mod tests;

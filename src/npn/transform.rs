@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::subject::members;
 use crate::error::{Error, Result};
 use crate::truth::TruthTable;
 use crate::truth::kernels::Level;
@@ -98,6 +99,12 @@ impl Transform {
     #[inline]
     pub(super) fn image(&self, literal: u8) -> u8 {
         self.literals[usize::from(literal >> 1)] ^ literal & 1
+    }
+
+    /// The [images](Self::image) of a set of literals.
+    #[inline]
+    pub(super) fn image_of_set(&self, literals: u64) -> u64 {
+        members(literals).fold(0, |set, literal| set | 1 << self.image(literal as u8))
     }
 
     /// The number of inputs, which is also the number of leaves.

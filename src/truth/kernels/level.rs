@@ -4,7 +4,7 @@
 
 use std::sync::atomic::{AtomicU8, Ordering};
 
-use super::{Counts, Cube, passes};
+use super::{Correlation, Counts, Cube, passes};
 #[cfg(target_arch = "x86_64")]
 use super::{vector::Vector, x86};
 
@@ -128,6 +128,11 @@ impl Level {
     /// As [`Self::counts`], with the difference left at zero.
     pub(crate) fn cofactor_counts(self, words: &[u64], cube: Cube, input: usize) -> Counts {
         dispatch!(self, counts(words, cube, input, false))
+    }
+
+    /// The coefficients of a set of inputs and a further one.
+    pub(crate) fn correlation(self, words: &[u64], set: u32, input: usize) -> Correlation {
+        dispatch!(self, correlation(words, set, input))
     }
 
     /// Whether exchanging the literals of two inputs keeps the function.

@@ -1,7 +1,7 @@
 //! Passes over a whole truth table, in the widest instructions the CPU has.
 //!
-//! A *literal* is `input << 1 | negated`. A table of one word must be repeated (see
-//! [`word`](super::word)) wherever a kernel counts, and the counts are then those of six inputs.
+//! A *literal* is `input << 1 | negated`. A table of fewer than six inputs may be padded with
+//! zeros or [repeated](super::word); it stays that way, and a repeated one counts once per copy.
 
 mod level;
 mod passes;
@@ -41,6 +41,17 @@ pub(crate) struct Counts {
     pub(crate) cofactor: u32,
     /// Minterms of the Boolean difference with respect to the input.
     pub(crate) difference: u32,
+}
+
+/// Walsh coefficients for a set of inputs and one more. A minterm counts -1 if an odd number of
+/// the inputs in question are 0, and else 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Correlation {
+    /// Over the minterms of the function, for all the inputs.
+    pub(crate) function: i32,
+    /// Over the minterms of the Boolean difference with respect to the further input, for the set
+    /// alone; halved.
+    pub(crate) difference: i32,
 }
 
 /// Exchanges two inputs, which may be the same.

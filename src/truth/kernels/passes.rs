@@ -4,7 +4,7 @@
 //! registers apart. Everything here is inlined, so that it takes the instructions of its caller.
 
 use super::vector::Vector;
-use super::{Counts, Cube};
+use super::{Correlation, Counts, Cube};
 
 /// The numbers of the registers that meet a cube, and the cube's bits inside each.
 #[inline(always)]
@@ -71,6 +71,31 @@ pub(super) fn counts<V: Vector>(
     // One sum serves both. The difference is the same on the half that was not visited.
     let both = cofactor.add(difference.shift_left(33)).sum();
     Counts { cofactor: both as u32, difference: (both >> 32) as u32 }
+}
+
+#[inline(always)]
+pub(super) fn correlation<V: Vector>(words: &[u64], set: u32, input: usize) -> Correlation {
+    let mut inner_odd = V::splat(0);
+    for inner in (0..V::INPUTS).filter(|inner| set >> inner & 1 == 1) {
+        inner_odd = inner_odd.xor(V::pattern(inner, false));
+    }
+    // Two minterms that differ in the input cancel unless the function differs between them.
+    let [mut all, mut positive, mut negative_difference] = [V::splat(0); 3];
+    let (indices, mask) = within::<V>(words, Cube::positive(1 << input));
+    for index in indices {
+        let outer_zeros = (!(index as u32) & set >> V::INPUTS).count_ones();
+        let odd = inner_odd.xor(V::splat(0u64.wrapping_sub((outer_zeros & 1).into())));
+        let high = V::load(words, index);
+        let differs = high.xor(load_flipped(words, index, input)).and(mask);
+        all = all.add(differs.count());
+        positive = positive.add(differs.and(high.xor(odd)).count());
+        negative_difference = negative_difference.add(differs.and(odd).count());
+    }
+    let all = all.sum() as i32;
+    Correlation {
+        function: 2 * positive.sum() as i32 - all,
+        difference: all - 2 * negative_difference.sum() as i32,
+    }
 }
 
 #[inline(always)]

@@ -46,6 +46,22 @@ fn counts_are_right_at_every_level() {
 }
 
 #[test]
+fn correlations_are_right_at_every_level() {
+    for_each_case(|level, words, _, input, rng| {
+        let minterms = 0..words.len() * 64;
+        let set = rng.usize(minterms.clone()) & !(1 << input);
+        let sign = |m: usize, set: usize| if (!m & set).count_ones() & 1 == 1 { -1 } else { 1 };
+        let (mut function, mut difference) = (0, 0);
+        for m in minterms {
+            function += i32::from(bit(words, m)) * sign(m, set | 1 << input);
+            difference += i32::from(bit(words, m) != bit(words, m ^ 1 << input)) * sign(m, set);
+        }
+        let expected = Correlation { function, difference: difference / 2 };
+        assert_eq!(level.correlation(words, set as u32, input), expected);
+    });
+}
+
+#[test]
 fn moves_are_right_at_every_level() {
     for_each_case(|level, words, a, b, rng| {
         let mut moved = words.to_vec();

@@ -1,7 +1,8 @@
 //! A node of the search: inputs in ordered groups, and how a row of signatures splits them.
 
 use super::mates::Mates;
-use super::subject::{Subject, key};
+use crate::npn::subject::{Subject, key, members};
+use crate::npn::transform::Transform;
 
 /// Bits below the signature in a sort key, which hold the literal.
 const LITERAL_BITS: u32 = 6;
@@ -143,16 +144,50 @@ impl<const N: usize> Partition<N> {
         self.open = (self.open | ((1 << end) - 1)) & !((2 << position) - 1);
     }
 
-    /// Splits the open groups after a position by the second-order row of its literal, and gives
-    /// free inputs the phase that makes the row larger.
+    /// Whether the group of a position still offers a choice.
+    pub(super) fn is_open(&self, position: usize) -> bool {
+        self.open & ((1 << self.group_end(position)) - (1 << self.group_start(position))) != 0
+    }
+
+    /// The literals at a set of positions.
+    pub(super) fn literals(&self, positions: u32) -> u64 {
+        members(positions).fold(0, |set, position| set | 1 << self.order[position])
+    }
+
+    /// Whether a transform maps the output and each group to itself.
+    pub(super) fn is_kept_by(&self, map: &Transform) -> bool {
+        let starts = members(self.starts ^ 1 << self.starts.ilog2());
+        let mut groups = starts.map(|start| self.choices(start));
+        !map.output_negated() && groups.all(|group| map.image_of_set(group) == group)
+    }
+
+    /// Gives the first positions of some groups to a set of their choices, as groups of their own.
+    pub(super) fn split_off(&mut self, positions: u32, literals: u64, mates: &Mates<N>) {
+        let mut keys = [0; N];
+        for start in members(positions & self.starts) {
+            let end = self.group_end(start);
+            let keys = &mut keys[start..end];
+            for (entry, &literal) in keys.iter_mut().zip(&self.order[start..end]) {
+                let chosen = [literal, literal ^ 1].into_iter().find(|l| literals >> l & 1 == 1);
+                self.free &= !(u32::from(chosen.is_some()) << (literal >> 1));
+                *entry = Self::sort_key(chosen.is_some().into(), chosen.unwrap_or(literal));
+            }
+            sort(keys);
+            self.arrange(start, keys);
+            self.mark_open(start, end, mates);
+        }
+    }
+
+    /// Splits the open groups from a position on by a signature of their literals, and gives free
+    /// inputs the phase with the larger one. No open group may straddle the position.
     #[inline(always)]
     pub(super) fn refine(
         &mut self,
-        position: usize,
-        subject: &mut impl Subject<N>,
+        from: usize,
         mates: &Mates<N>,
+        mut signature_of: impl FnMut(u8) -> u64,
     ) {
-        let (first, mut pending) = (self.order[position], self.open);
+        let mut pending = self.open & u32::MAX << from;
         let mut keys = [0; N];
         while pending != 0 {
             let member = pending.trailing_zeros() as usize;
@@ -160,10 +195,10 @@ impl<const N: usize> Partition<N> {
             pending &= u32::MAX << end;
             let keys = &mut keys[start..end];
             for (entry, &literal) in keys.iter_mut().zip(&self.order[start..end]) {
-                let signature = subject.second_order(first, literal, self.output_negated);
+                let signature = signature_of(literal);
                 *entry = Self::sort_key(signature, literal);
                 if self.is_free(literal) {
-                    let opposite = subject.second_order(first, literal ^ 1, self.output_negated);
+                    let opposite = signature_of(literal ^ 1);
                     *entry = Self::sort_key(opposite, literal ^ 1).max(*entry);
                     self.free ^= u32::from(opposite != signature) << (literal >> 1);
                 }

@@ -6,13 +6,20 @@
 //! orders decide between the candidates that remain. Two candidates with the same table show an
 //! automorphism, which prunes as it does in graph canonisation.
 
+mod choices;
+mod deferred;
+mod higher;
+mod mates;
+mod partition;
+mod rows;
+mod spectrum;
+
 use std::cmp::Ordering;
 
-use super::higher;
-use super::mates::Mates;
-use super::partition::Partition;
-use super::subject::{Subject, members};
-use super::transform::Transform;
+use self::mates::Mates;
+use self::partition::Partition;
+use crate::npn::subject::{Subject, members};
+use crate::npn::transform::Transform;
 use crate::truth::kernels::Level;
 
 /// Steps charged for each input at each node, so that a step takes about as long here as in a
@@ -83,15 +90,26 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
         self.mates.find(&mut self.subject, &root);
         root.mark_open(0, self.support, &self.mates);
         if root.open == 0 {
+            self.build(&root);
             self.accept(&root);
         } else {
             self.descend(root, 0, 0, u64::MAX);
         }
-        // Negating a linear input negates the output, so the other phase holds nothing new.
-        if 2 * self.subject.ones() == self.subject.size() && self.linear_input().is_none() {
+        if self.needs_both_phases() {
             self.descend(root.complement(self.support), 0, 0, u64::MAX);
         }
+        self.effort()
+    }
+
+    #[inline(always)]
+    fn effort(&self) -> Effort {
         Effort { steps: self.effort.steps + self.subject.steps(), ..self.effort }
+    }
+
+    #[inline(always)]
+    fn needs_both_phases(&self) -> bool {
+        // Negating a linear input negates the output, so the other phase would hold nothing new.
+        2 * self.subject.ones() == self.subject.size() && self.linear_input().is_none()
     }
 
     /// The transform from the function to the best candidate.
@@ -163,7 +181,7 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
             if node.open & ((1 << end) - 1) == 0 {
                 // One class in a known phase: its members all have the same row.
                 self.charge_node();
-                node.refine(position, &mut self.subject, &self.mates);
+                self.refine(&mut node, position);
                 node.order[position..end]
                     .iter()
                     .for_each(|literal| unplaced &= !(3 << (literal & !1)));
@@ -185,8 +203,20 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
         self.charge_node();
         let mut child = *node;
         child.place(position, literal);
-        child.refine(position, &mut self.subject, &self.mates);
+        self.refine(&mut child, position);
         child
+    }
+
+    /// Splits the groups after a position by the second-order row of its literal.
+    #[inline(always)]
+    fn refine(&mut self, node: &mut Partition<N>, position: usize) {
+        let (first, output_negated) = (node.order[position], node.output_negated);
+        node.refine(
+            position + 1,
+            &self.mates,
+            #[inline(always)]
+            |last| self.subject.second_order(first, last, output_negated),
+        );
     }
 
     /// The first child with the largest row, and the literals of the others that have it.
@@ -270,7 +300,7 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
                 members(fresh).fold(0, |set, l| set | self.mates.orbit(l as u8, unplaced));
             for map in found {
                 if !map.output_negated() && placed.iter().all(|&l| map.image(l) == l) {
-                    reached = members(fresh).fold(reached, |set, l| set | 1 << map.image(l as u8));
+                    reached |= map.image_of_set(fresh);
                 }
             }
             fresh = reached & !literals;
@@ -311,9 +341,14 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
     }
 
     #[inline(always)]
-    fn accept(&mut self, node: &Partition<N>) {
+    fn build(&mut self, node: &Partition<N>) {
         self.effort.candidates += 1;
         self.subject.build(&node.order, node.output_negated);
+    }
+
+    /// Makes the candidate that was built last the best.
+    #[inline(always)]
+    fn accept(&mut self, node: &Partition<N>) {
         self.subject.accept();
         (self.best, self.has_best) = (*node, true);
     }
@@ -321,15 +356,20 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
     /// Weighs a node that offers no more choice against the best candidate.
     #[inline(always)]
     fn reach_candidate(&mut self, node: &Partition<N>, tied_rows: usize) -> Resume {
+        self.build(node);
         if !self.has_best {
             self.accept(node);
             return NEXT;
         }
-        self.effort.candidates += 1;
         // Equal tables are the usual case, and cheaper to see than equal rows.
-        self.subject.build(&node.order, node.output_negated);
         if self.subject.agrees(0) {
-            return self.record_automorphism(node);
+            self.record_automorphism(node);
+            let shared = node.order.iter().zip(&self.best.order).take_while(|(a, b)| a == b);
+            return if node.output_negated == self.best.output_negated {
+                shared.count() + 1
+            } else {
+                0
+            };
         }
         let mut ordering = self.compare_rows_with_best(node, tied_rows, self.support);
         if ordering.is_eq() {
@@ -339,16 +379,15 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
             ordering = cubes.compare(&mut self.subject, step_limit);
         }
         if ordering.is_gt() {
-            self.subject.accept();
-            self.best = *node;
+            self.accept(node);
         }
         NEXT
     }
 
-    /// The subtree in which this candidate left the best one's path is the image of one that has
-    /// been searched, so the search resumes where the two paths part.
+    /// Notes that a candidate has the best one's table. The subtree in which it left that one's
+    /// path is then the image of one that has been searched, so the caller resumes where they part.
     #[inline(always)]
-    fn record_automorphism(&mut self, node: &Partition<N>) -> Resume {
+    fn record_automorphism(&mut self, node: &Partition<N>) {
         self.effort.automorphisms += 1;
         let output_negated = node.output_negated != self.best.output_negated;
         let to_best = self.transform();
@@ -356,7 +395,5 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
             let image = |input| node.order[to_best.leaf(input)] ^ u8::from(to_best.negated(input));
             found.push(Transform::from_fn(self.inputs, output_negated, image));
         }
-        let shared = node.order.iter().zip(&self.best.order).take_while(|(a, b)| a == b).count();
-        if output_negated { 0 } else { shared + 1 }
     }
 }

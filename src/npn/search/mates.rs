@@ -1,15 +1,15 @@
 //! Pairwise symmetry, as sets of literals that can be exchanged.
 
 use super::partition::Partition;
-use super::subject::{Subject, members};
-use super::transform::Transform;
+use crate::npn::subject::{Subject, members};
+use crate::npn::transform::Transform;
 
 /// The positive literals.
-const POSITIVE: u64 = 0x5555_5555_5555_5555;
+pub(super) const POSITIVE: u64 = 0x5555_5555_5555_5555;
 
 /// The set with every literal negated.
 #[inline(always)]
-fn negate(literals: u64) -> u64 {
+pub(super) fn negate(literals: u64) -> u64 {
     (literals & POSITIVE) << 1 | literals >> 1 & POSITIVE
 }
 
@@ -91,6 +91,13 @@ impl<const N: usize> Mates<N> {
         let mates = self.of(literal) & among;
         // Negating an input of an XOR takes a second input to make up for it.
         if mates & !(3 << (literal & !1)) == 0 { 1 << literal } else { mates }
+    }
+
+    /// The inputs of each class that is symmetric in both phases.
+    pub(super) fn parity_classes(&self, inputs: usize) -> Vec<u32> {
+        let classes =
+            self.sets[..inputs].iter().filter(|[positive, negative]| positive == negative);
+        classes.map(|[set, _]| members(*set).fold(0, |class, l| class | 1 << (l >> 1))).collect()
     }
 
     /// Exchanges that generate every symmetry within the classes.

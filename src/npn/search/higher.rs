@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::mates::Mates;
 use super::partition::Partition;
-use super::subject::{Subject, members};
+use crate::npn::subject::{Subject, members};
 
 /// The cubes whose signatures may be the first to differ between two candidates.
 pub(super) struct Cubes<const N: usize> {
@@ -46,7 +46,7 @@ impl<const N: usize> Cubes<N> {
             while subject.steps() <= step_limit {
                 let missing = order - cube.count_ones() as usize;
                 if missing == 1 {
-                    let ordering = self.compare_row(subject, cube, next);
+                    let ordering = self.compare_row(subject, cube);
                     if ordering.is_ne() {
                         return ordering;
                     }
@@ -65,18 +65,27 @@ impl<const N: usize> Cubes<N> {
         Ordering::Equal
     }
 
-    /// Compares the cubes that add one position from `start` on.
     #[inline(always)]
-    fn compare_row(&self, subject: &mut impl Subject<N>, cube: u32, start: usize) -> Ordering {
-        let later = (1 << self.support) - (1 << start);
-        for last in members(if cube & self.moved == 0 { later & self.moved } else { later }) {
-            if self.twins[last] & later == 0 {
-                let ordering = subject.compare(cube, last);
-                if ordering.is_ne() {
-                    return ordering;
-                }
+    fn compare_row(&self, subject: &mut impl Subject<N>, row: u32) -> Ordering {
+        for last in self.columns(row) {
+            let ordering = subject.compare(row, last);
+            if ordering.is_ne() {
+                return ordering;
             }
         }
         Ordering::Equal
+    }
+
+    /// The position that a row needs in order to have `position`, as a set.
+    pub(super) fn twin(&self, position: usize) -> u32 {
+        self.twins[position]
+    }
+
+    /// The positions that are worth adding to a row.
+    #[inline(always)]
+    pub(super) fn columns(&self, row: u32) -> impl Iterator<Item = usize> {
+        let later = (1 << self.support) - (2 << row.ilog2());
+        let columns = if row & self.moved == 0 { later & self.moved } else { later };
+        members(columns).filter(move |&last| self.twins[last] & later == 0)
     }
 }

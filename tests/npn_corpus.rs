@@ -1,8 +1,9 @@
 //! The canonicalizer against forms that an independent search found.
 
+use std::collections::HashSet;
 use std::io::Read;
 
-use npnidx::{Canonicalizer, ErrorKind, Transform, TruthTable};
+use npnidx::{Canonicalizer, Transform, TruthTable};
 
 fn read(name: &str) -> String {
     let corpus = std::env::var("NPNIDX_CORPUS").expect("NPNIDX_CORPUS names the corpus");
@@ -56,19 +57,29 @@ fn hard_functions_have_the_expected_forms() {
         let function = table(function);
         let mut expected = (form != "unknown").then(|| table(form));
         for function in [scramble(&function, &mut rng), scramble(&function, &mut rng), function] {
-            let result = Canonicalizer::new().canonicalize(&function);
-            match result {
-                Ok(canonical) => {
-                    let expected = expected.get_or_insert_with(|| canonical.form().clone());
-                    assert!(canonical.form() == expected, "form of {name}");
-                    let reached = canonical.transform().apply(&function).unwrap();
-                    assert!(&reached == expected, "transform of {name}");
-                }
-                Err(error) => assert!(
-                    form == "unknown" && error.kind() == ErrorKind::WorkLimit,
-                    "{name}: {error}"
-                ),
-            }
+            let canonical = Canonicalizer::new().canonicalize(&function).expect(name);
+            let expected = expected.get_or_insert_with(|| canonical.form().clone());
+            assert!(canonical.form() == expected, "form of {name}");
+            let reached = canonical.transform().apply(&function).unwrap();
+            assert!(&reached == expected, "transform of {name}");
         }
     }
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn series_parallel_gates_fall_into_their_known_classes() {
+    let (mut canonicalizer, mut rng) = (Canonicalizer::new(), fastrand::Rng::with_seed(3));
+    let mut forms = HashSet::new();
+    for row in read("expected/series-parallel.genlib.tsv.gz").lines() {
+        let [name, _, pins, hex] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        if !pins.is_empty() {
+            let gate = TruthTable::from_hex(hex, Some(pins.split(',').count())).unwrap();
+            let form = canonicalizer.canonicalize(&gate).unwrap().into_form();
+            let again = canonicalizer.canonicalize(&scramble(&gate, &mut rng)).unwrap();
+            assert!(again.form() == &form, "{name}");
+            forms.insert(form);
+        }
+    }
+    assert_eq!(forms.len(), 1751);
 }

@@ -1,6 +1,6 @@
 //! The canonicalizer against forms that an independent search found.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::io::Read;
 
 use npnidx::{Canonicalizer, Transform, TruthTable};
@@ -70,16 +70,18 @@ fn hard_functions_have_the_expected_forms() {
 #[ignore = "needs the corpus"]
 fn series_parallel_gates_fall_into_their_known_classes() {
     let (mut canonicalizer, mut rng) = (Canonicalizer::new(), fastrand::Rng::with_seed(3));
-    let mut forms = HashSet::new();
+    let mut gates_by_form = HashMap::new();
     for row in read("expected/series-parallel.genlib.tsv.gz").lines() {
         let [name, _, pins, hex] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
-        if !pins.is_empty() {
+        if pins.contains(',') {
             let gate = TruthTable::from_hex(hex, Some(pins.split(',').count())).unwrap();
             let form = canonicalizer.canonicalize(&gate).unwrap().into_form();
             let again = canonicalizer.canonicalize(&scramble(&gate, &mut rng)).unwrap();
             assert!(again.form() == &form, "{name}");
-            forms.insert(form);
+            *gates_by_form.entry(form).or_insert(0) += 1;
         }
     }
-    assert_eq!(forms.len(), 1751);
+    // A network is equivalent to its dual and to no other.
+    assert_eq!(gates_by_form.len(), 1751);
+    assert!(gates_by_form.values().all(|&gates| gates == 2));
 }

@@ -103,6 +103,11 @@ impl Canonicalizer {
         self.statistics
     }
 
+    /// Returns the totals and sets them to zero.
+    pub fn take_statistics(&mut self) -> SearchStatistics {
+        std::mem::take(&mut self.statistics)
+    }
+
     /// The canonical form of a function.
     ///
     /// # Errors

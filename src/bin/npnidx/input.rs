@@ -85,7 +85,7 @@ pub struct Line {
 /// The FUNCTIONs of a command, in order. Blank lines and `#` comments in a file are skipped.
 pub struct Lines {
     arguments: std::vec::IntoIter<String>,
-    reader: Option<Box<dyn BufRead + Send>>,
+    reader: Option<BufReader<Box<dyn Read + Send>>>,
     number: u64,
     /// The file's name, for [`place`].
     pub name: String,
@@ -111,10 +111,9 @@ impl FunctionArgs {
             }
             let mut reader = BufReader::with_capacity(1 << 16, stream.reader);
             let gzipped = reader.fill_buf().context(lines.name.clone())?.first() == Some(&0x1f);
-            lines.reader = Some(match gzipped {
-                true => Box::new(BufReader::with_capacity(1 << 16, MultiGzDecoder::new(reader))),
-                false => Box::new(reader),
-            });
+            let text: Box<dyn Read + Send> =
+                if gzipped { Box::new(MultiGzDecoder::new(reader)) } else { Box::new(reader) };
+            lines.reader = Some(BufReader::with_capacity(1 << 16, text));
         }
         Ok(lines)
     }
@@ -130,6 +129,12 @@ pub fn place(file: &str, line: &Line) -> String {
 }
 
 impl Lines {
+    /// Whether another line is at hand, without waiting for the file.
+    pub fn has_line_ready(&self) -> bool {
+        let buffered = self.reader.as_ref().map_or(&[][..], BufReader::buffer);
+        self.arguments.len() > 0 || memchr::memchr(b'\n', buffered).is_some()
+    }
+
     fn read_line(&mut self) -> Result<Option<Line>> {
         let Some(reader) = &mut self.reader else { return Ok(None) };
         loop {

@@ -3,8 +3,10 @@
 #[path = "../../atomic_file.rs"]
 mod atomic_file;
 mod build;
+mod canon;
 mod cells;
 mod completions;
+mod equiv;
 mod export;
 mod info;
 mod input;
@@ -43,6 +45,8 @@ enum Command {
     Verify(verify::Args),
     Export(export::Args),
     Query(query::Args),
+    Canon(canon::Args),
+    Equiv(equiv::Args),
     Completions(completions::Args),
 }
 
@@ -62,6 +66,8 @@ fn main() -> ExitCode {
         Command::Verify(args) => verify::run(args),
         Command::Export(args) => export::run(args),
         Command::Query(args) => query::run(args),
+        Command::Canon(args) => canon::run(args),
+        Command::Equiv(args) => equiv::run(args),
         Command::Completions(args) => completions::run(args),
     };
     match outcome {

@@ -1,6 +1,7 @@
 //! The delay of a timing arc at one slew and load.
 
 use super::draft::{Arc, Header, Table};
+use super::values::Values;
 use crate::library::Timing;
 use crate::library::catalog::Fault;
 use crate::truth::expr::excerpt;
@@ -103,18 +104,19 @@ impl Axis {
 
 /// Interpolates or extrapolates linearly along each axis. The slope is that of the segment used.
 fn look_up(table: &Table, header: &Header, point: Point) -> Result<Timing, String> {
-    let values = &table.values.numbers;
+    let values = &table.values;
     let mut axes = [Axis::ABSENT; 3];
-    match header.templates.get(&table.template) {
-        // A single value is the same whatever the template says.
-        _ if values.len() == 1 && table.indices.iter().flatten().all(|index| index.len() == 1) => {}
-        None if table.template == "scalar" => {}
+    match header.templates.get(&*table.template) {
+        // Without a template, only a single value has a meaning.
+        None if values.len() == 1 || &*table.template == "scalar" => {}
         None => return Err(format!("there is no table template `{}`", excerpt(&table.template))),
         Some(template) => {
             for (number, axis) in axes.iter_mut().enumerate() {
                 let index = match (&table.indices[number], &template.indices[number]) {
-                    (Some(own), _) => Some(own),
-                    (None, Some(shared)) => Some(&shared.as_ref().map_err(String::clone)?.numbers),
+                    (Some(own), _) => Some(&own[..]),
+                    (None, Some(shared)) => {
+                        Some(&shared.as_ref().map_err(String::clone)?.numbers[..])
+                    }
                     (None, None) => None,
                 };
                 match (&template.variables[number], index) {
@@ -135,21 +137,19 @@ fn look_up(table: &Table, header: &Header, point: Point) -> Result<Timing, Strin
         return Err(format!("a table has {} values where its indices need {needed}", values.len()));
     }
     let row = axes.iter().rev().map(|axis| axis.points).find(|&points| points > 1).unwrap_or(1);
-    if let Some(given) =
-        table.values.row.filter(|&given| given > 1 && given % row != 0 && row % given != 0)
-    {
-        return Err(format!("a table has rows of {given} values where its index has {row}"));
+    if !values.has_rows_of(row) {
+        return Err(format!("a table's rows do not have the {row} values of its index"));
     }
-    let (delay, slope) = interpolate(values, &axes);
+    let (delay, slope) = interpolate(values, 0, &axes);
     let (delay, slope) = (delay * header.settings.ps(), slope * header.settings.ps());
     Ok(Timing { delay, intrinsic: delay - slope * point.load, slope })
 }
 
-/// The value at the operating point, and its derivative by the load.
-fn interpolate(values: &[f64], axes: &[Axis]) -> (f64, f64) {
-    let Some((axis, inner)) = axes.split_first() else { return (values[0], 0.0) };
-    let stride = values.len() / axis.points;
-    let at = |point: usize| interpolate(&values[point * stride..][..stride], inner);
+/// The value at the operating point and its derivative by the load, in part number `part` of the
+/// table, which spans `axes`.
+fn interpolate(values: &Values, part: usize, axes: &[Axis]) -> (f64, f64) {
+    let Some((axis, inner)) = axes.split_first() else { return (values.get(part), 0.0) };
+    let at = |point: usize| interpolate(values, part * axis.points + point, inner);
     if axis.points == 1 {
         return at(0);
     }

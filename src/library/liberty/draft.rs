@@ -1,9 +1,13 @@
 //! What is kept of a Liberty file while it is read: the attributes that matter, as written.
 
+use std::convert::Infallible;
+use std::rc::Rc;
+
 use hashbrown::HashMap;
 
 use super::grammar;
 use super::number::{self, List, Variables};
+use super::values::Values;
 use crate::library::catalog::Fault;
 use crate::library::text::Place;
 use crate::truth::expr::excerpt;
@@ -12,7 +16,7 @@ use crate::truth::expr::excerpt;
 pub(super) type Taken = Result<(), String>;
 
 fn boolean(raw: &[u8]) -> Result<bool, String> {
-    match &*grammar::text(raw).to_ascii_lowercase() {
+    match &*grammar::keyword(raw) {
         "true" | "1" | "yes" => Ok(true),
         "false" | "0" | "no" => Ok(false),
         other => Err(format!("`{}` is neither true nor false", excerpt(other))),
@@ -144,27 +148,61 @@ pub(super) struct Template {
 impl Template {
     pub(super) fn set(&mut self, key: &[u8], raw: &[u8], variables: &Variables) {
         if let Some(axis) = axis(key, b"variable_") {
-            self.variables[axis] = Some(grammar::text(raw).to_ascii_lowercase());
+            self.variables[axis] = Some(grammar::keyword(raw).into_owned());
         } else if let Some(axis) = axis(key, b"index_") {
             self.indices[axis] = Some(number::list(raw, variables));
         }
     }
 }
 
+/// The last template name and indices that were read. Most tables repeat them.
+#[derive(Default)]
+pub(super) struct Recent {
+    template: Memo<str>,
+    indices: [Memo<[f64]>; 3],
+}
+
+/// A value, and the text that it was read from.
+type Memo<T> = Option<(Vec<u8>, Rc<T>)>;
+
+fn remembered<T: ?Sized, E>(
+    memo: &mut Memo<T>,
+    raw: &[u8],
+    read: impl Fn() -> Result<Rc<T>, E>,
+) -> Result<Rc<T>, E> {
+    match memo {
+        Some((text, value)) if text == raw => Ok(value.clone()),
+        _ => Ok(memo.insert((raw.to_vec(), read()?)).1.clone()),
+    }
+}
+
 /// A table such as `cell_rise`.
 pub(super) struct Table {
     pub(super) place: Place,
-    pub(super) template: String,
-    pub(super) indices: [Option<Vec<f64>>; 3],
-    pub(super) values: List,
+    pub(super) template: Rc<str>,
+    pub(super) indices: [Option<Rc<[f64]>>; 3],
+    pub(super) values: Values,
 }
 
 impl Table {
-    pub(super) fn set(&mut self, key: &[u8], raw: &[u8], variables: &Variables) -> Taken {
+    pub(super) fn new(raw: &[u8], place: Place, recent: &mut Recent) -> Self {
+        let name = || Ok::<_, Infallible>(grammar::text(raw).into());
+        let Ok(template) = remembered(&mut recent.template, raw, name);
+        Self { place, template, indices: Default::default(), values: Values::default() }
+    }
+
+    pub(super) fn set(
+        &mut self,
+        key: &[u8],
+        raw: &[u8],
+        variables: &Variables,
+        recent: &mut Recent,
+    ) -> Taken {
         if key == b"values" {
-            self.values = number::list(raw, variables)?;
+            self.values = Values::new(raw, variables)?;
         } else if let Some(axis) = axis(key, b"index_") {
-            self.indices[axis] = Some(number::list(raw, variables)?.numbers);
+            let index = || number::list(raw, variables).map(|list| list.numbers.into());
+            self.indices[axis] = Some(remembered(&mut recent.indices[axis], raw, index)?);
         }
         Ok(())
     }
@@ -214,7 +252,7 @@ impl Arc {
             b"related_pin" => self.related_pins = grammar::text(raw).into_owned(),
             b"related_bus_pins" => self.related_bus_pins = grammar::text(raw).into_owned(),
             b"timing_type" => {
-                self.kind = match &*grammar::text(raw).to_ascii_lowercase() {
+                self.kind = match &*grammar::keyword(raw) {
                     "combinational" | "combinational_rise" | "combinational_fall" => {
                         ArcKind::Combinational
                     }
@@ -364,7 +402,7 @@ impl CellDraft {
         let pin = &mut self.groups[group];
         match key {
             b"direction" => {
-                let direction = match &*grammar::text(raw).to_ascii_lowercase() {
+                let direction = match &*grammar::keyword(raw) {
                     "input" => Direction::Input,
                     "output" => Direction::Output,
                     "inout" => Direction::Inout,
@@ -388,7 +426,7 @@ impl CellDraft {
             b"pg_type" => pin.is_supply = true,
             b"three_state" => self.tristate |= is_set(raw),
             b"driver_type" => {
-                let kind = grammar::text(raw).to_ascii_lowercase();
+                let kind = grammar::keyword(raw);
                 self.weak_driver |=
                     ["open_", "bus_hold", "resistive"].iter().any(|k| kind.contains(k));
             }

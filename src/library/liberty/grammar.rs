@@ -234,14 +234,28 @@ pub(super) fn spliced(raw: &[u8]) -> Cow<'_, [u8]> {
 /// A value as text, without quotes if it is a single string.
 pub(super) fn text(raw: &[u8]) -> Cow<'_, str> {
     fn unquoted(text: &[u8]) -> &[u8] {
-        match string(text.trim_ascii()) {
-            Ok(([], string)) => string[1..string.len() - 1].trim_ascii(),
-            _ => text.trim_ascii(),
+        match text.trim_ascii() {
+            [b'"', inside @ .., b'"']
+                if !inside.contains(&b'"') || matches!(string(text.trim_ascii()), Ok(([], _))) =>
+            {
+                inside.trim_ascii()
+            }
+            other => other,
         }
     }
     match spliced(raw) {
         Cow::Borrowed(text) => decode(unquoted(text)),
         Cow::Owned(text) => decode(unquoted(&text)).into_owned().into(),
+    }
+}
+
+/// As [`text`], in lower case, since files differ on that.
+pub(super) fn keyword(raw: &[u8]) -> Cow<'_, str> {
+    let text = text(raw);
+    if text.bytes().any(|b| b.is_ascii_uppercase()) {
+        text.to_ascii_lowercase().into()
+    } else {
+        text
     }
 }
 

@@ -1,9 +1,8 @@
 //! Follows the nesting of Liberty groups, and files each statement in the draft it belongs to.
 
-use std::borrow::Cow;
-
 use super::draft::{
-    Arc, ArcKind, BusType, CellDraft, GroupKind, Header, PinGroup, Quantity, Table, Template,
+    Arc, ArcKind, BusType, CellDraft, GroupKind, Header, PinGroup, Quantity, Recent, Table,
+    Template,
 };
 use super::grammar::{self, Statement};
 use super::number::{self, Variables};
@@ -56,6 +55,7 @@ pub(super) struct Groups<'a> {
     skipped: usize,
     has_seen_library: bool,
     variables: Variables,
+    recent: Recent,
     header: Header,
     cell: Option<CellDraft>,
     /// Cells that wait for units, templates or types which may come later in the library.
@@ -67,14 +67,6 @@ pub(super) struct Groups<'a> {
     draft_size: usize,
 }
 
-/// A statement's name in lower case, since files differ on that.
-fn key(name: &[u8]) -> Cow<'_, [u8]> {
-    if name.iter().fold(true, |plain, &byte| plain & !matches!(byte, b'A'..=b'\\' | b'"')) {
-        return name.into();
-    }
-    grammar::text(name).to_ascii_lowercase().into_bytes().into()
-}
-
 impl<'a> Groups<'a> {
     pub(super) fn new(options: &'a BuildOptions, catalog: &'a mut Catalog) -> Self {
         Self {
@@ -84,6 +76,7 @@ impl<'a> Groups<'a> {
             skipped: 0,
             has_seen_library: false,
             variables: Variables::new(),
+            recent: Recent::default(),
             header: Header::default(),
             cell: None,
             waiting: Vec::new(),
@@ -135,6 +128,8 @@ impl<'a> Groups<'a> {
         if self.header_size > limits::DRAFT {
             return Err(site.locate(limits::exceeded_bytes("the variables are", limits::DRAFT)));
         }
+        // An index may be written with variables.
+        self.recent = Recent::default();
         // A variable that is no number is a fault only where a number is needed.
         match number::scalar(statement.value, &self.variables) {
             Ok(value) => self.variables.insert(name, value),
@@ -143,10 +138,12 @@ impl<'a> Groups<'a> {
         Ok(())
     }
 
-    pub(super) fn attribute(&mut self, statement: Statement, site: Site) -> Result<()> {
-        let (key, raw, variables) = (&*key(statement.name), statement.value, &self.variables);
+    pub(super) fn attribute(&mut self, key: &[u8], statement: Statement, site: Site) -> Result<()> {
+        let (raw, variables) = (statement.value, &self.variables);
         let taken = match (self.scopes.last_mut(), &mut self.cell) {
-            (Some(Scope::Table(_, _, table)), _) => table.set(key, raw, variables),
+            (Some(Scope::Table(_, _, table)), _) => {
+                table.set(key, raw, variables, &mut self.recent)
+            }
             (Some(Scope::Timing(arc)), _) => arc.set(key, raw, variables),
             (Some(Scope::Pin(at)), Some(cell)) => {
                 cell.set_pin(*at, key, raw, variables, || site.place())
@@ -169,7 +166,8 @@ impl<'a> Groups<'a> {
                 Fault::new(format!("{}: {cause}", decode(key)), &site.place())
             });
         }
-        self.hold(raw.len(), site)
+        // Two bytes of a list may become a number of eight.
+        self.hold(4 * raw.len(), site)
     }
 
     fn library_attribute(&mut self, key: &[u8], statement: Statement, site: Site) -> Result<()> {
@@ -193,20 +191,21 @@ impl<'a> Groups<'a> {
         }
     }
 
-    pub(super) fn open(&mut self, statement: Statement, site: Site) -> Result<()> {
+    #[inline]
+    pub(super) fn open(&mut self, key: &[u8], raw: &[u8], site: Site) -> Result<()> {
         if self.depth() == limits::GROUP_DEPTH {
             return Err(site.locate(limits::exceeded("groups nest", limits::GROUP_DEPTH)));
         }
-        if self.is_skipping() && !statement.name.eq_ignore_ascii_case(b"cell") {
+        if self.is_skipping() && key != b"cell" {
             self.skipped += 1;
             return Ok(());
         }
-        let Some(scope) = self.scope(&key(statement.name), statement.value, site)? else {
+        let Some(scope) = self.scope(key, raw, site)? else {
             self.skipped += 1;
             return Ok(());
         };
         self.scopes.push(scope);
-        self.hold(size_of::<PinGroup>() + statement.value.len(), site)
+        self.hold(size_of::<PinGroup>() + raw.len(), site)
     }
 
     /// The scope for a new group, or `None` to skip it.
@@ -284,8 +283,7 @@ impl<'a> Groups<'a> {
                 if is_clocked || has_delay && quantity != Quantity::Delay {
                     return Ok(None);
                 }
-                let (indices, values) = Default::default();
-                let table = Table { place: site.place(), template: name(), indices, values };
+                let table = Table::new(raw, site.place(), &mut self.recent);
                 Scope::Table(edge, quantity, Box::new(table))
             }
             _ => return Ok(None),

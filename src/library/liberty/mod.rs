@@ -12,6 +12,8 @@ mod number;
 mod pins;
 mod plain;
 mod resolve;
+mod scan;
 mod stream;
+mod values;
 
 pub(super) use stream::read;

@@ -82,22 +82,20 @@ impl Arithmetic<'_> {
 #[derive(Debug, Default)]
 pub(super) struct List {
     pub(super) numbers: Vec<f64>,
-    /// How many numbers each string holds, if there are several strings and all hold as many.
-    pub(super) row: Option<usize>,
+    /// How many numbers there are up to the end of each string.
+    pub(super) ends: Vec<usize>,
 }
 
 pub(super) fn list(raw: &[u8], variables: &Variables) -> Result<List, String> {
     let is_separator = |byte: &u8| matches!(byte, b',' | b'"' | b'(' | b')' | ..=b' ');
-    let mut list = List { numbers: Vec::with_capacity(raw.len() / 6), row: None };
-    let (mut rest, mut row_start, mut rows, mut even) = (raw, 0, 0, true);
+    let mut list = List { numbers: Vec::with_capacity(raw.len() / 6), ends: Vec::new() };
+    let mut rest = raw;
     while let Some(first) = rest.first() {
         if is_separator(first)
             || matches!(rest, [b'\\', ..=b' ', ..]) && !splits_a_number(raw, rest)
         {
-            if *first == b'"' && list.numbers.len() > row_start {
-                let length = list.numbers.len() - row_start;
-                even &= *list.row.get_or_insert(length) == length;
-                (row_start, rows) = (list.numbers.len(), rows + 1);
+            if *first == b'"' && list.numbers.len() > list.ends.last().copied().unwrap_or(0) {
+                list.ends.push(list.numbers.len());
             }
             rest = &rest[1..];
             continue;
@@ -118,7 +116,6 @@ pub(super) fn list(raw: &[u8], variables: &Variables) -> Result<List, String> {
         list.numbers.push(value);
         rest = &rest[length..];
     }
-    list.row = list.row.filter(|_| even && rows > 1);
     Ok(list)
 }
 

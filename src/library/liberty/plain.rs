@@ -2,76 +2,67 @@
 //!
 //! It checks as much as the grammar does, and answers only where the grammar would say the same.
 
+use wide::u8x16;
+
 use super::grammar::{Kind, Statement};
+use super::scan::{Bytes, skip};
 
-const NAME: u8 = 1;
-const WORD: u8 = 2;
-
-static CLASS: [u8; 256] = {
-    let (mut class, mut byte) = ([0; 256], 0u8);
-    while byte < 128 {
-        class[byte as usize] = match byte {
-            b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' => NAME | WORD,
-            b'.' | b'-' | b'+' | b'[' | b']' => WORD,
-            _ => 0,
-        };
-        byte += 1;
-    }
-    class
-};
-
-#[inline]
-fn skip_class(input: &[u8], class: u8) -> &[u8] {
-    &input[input.iter().take_while(|&&byte| CLASS[usize::from(byte)] & class != 0).count()..]
+#[inline(always)]
+fn is_name(bytes: Bytes) -> u8x16 {
+    bytes.within(b'a', b'z') | bytes.within(b'0', b'9') | bytes.is(b'_')
 }
 
-/// Skips white space, indentation eight bytes at a time.
-#[inline]
-pub(super) fn skip_blank(mut input: &[u8]) -> &[u8] {
-    while let [b' ' | b'\t' | b'\n' | b'\r', rest @ ..] = input {
-        input = rest;
-        while let Some(chunk) = input.first_chunk() {
-            let spaces = (u64::from_le_bytes(*chunk) ^ 0x2020_2020_2020_2020).trailing_zeros() / 8;
-            input = &input[spaces as usize..];
-            if spaces < 8 {
-                break;
-            }
-        }
-    }
-    input
+#[inline(always)]
+fn is_word(bytes: Bytes) -> u8x16 {
+    is_name(bytes) | bytes.within(b'A', b'[') | bytes.is(b']') | bytes.within(b'-', b'.')
 }
 
-#[inline]
+#[inline(always)]
+pub(super) fn skip_blank(input: &[u8]) -> &[u8] {
+    skip(input, Bytes::is_blank).unwrap_or_else(|| input.trim_ascii_start())
+}
+
+#[inline(always)]
 fn skip_spaces(mut input: &[u8]) -> &[u8] {
-    while let [b' ', rest @ ..] = input {
+    while let [b' ' | b'\t', rest @ ..] = input {
         input = rest;
     }
     input
 }
 
 /// Skips a word, or a string whose end raises no doubt.
-#[inline]
+#[inline(always)]
 fn skip_atom(input: &[u8]) -> Option<&[u8]> {
     let [b'"', body @ ..] = input else {
-        return Some(skip_class(input, WORD)).filter(|rest| rest.len() < input.len());
+        return skip(input, is_word).filter(|rest| rest.len() < input.len());
     };
-    let length = memchr::memchr(b'"', body)?;
-    match input[length..] {
-        [b'\\' | b':' | b'(' | ..=b' ', ..] => None,
-        [_, _, b';' | b',' | b')' | b' ' | b'\\' | b'\n' | b'\r', ..] => Some(&body[length + 1..]),
+    let end = skip(body, |bytes| !(bytes.is(b'"') | bytes.is(b'\n')))?;
+    match (input[body.len() - end.len()], end) {
+        (b'\\', [b'"', ..]) => None,
+        (_, [b'"', b';' | b',' | b')' | b' ' | b'\\' | b'\n' | b'\r', ..]) => Some(&end[1..]),
+        (_, [b'\n', ..]) => skip_long_string(end),
         _ => None,
     }
 }
 
+/// Skips the later lines of a string, if it ends like a list of numbers.
+fn skip_long_string(input: &[u8]) -> Option<&[u8]> {
+    let length = memchr::memchr(b'"', input)?;
+    let rest = &input[length + 1..];
+    let is_list = input[..length].trim_ascii_end().last()?.is_ascii_digit();
+    (is_list && b",) ".contains(rest.first()?)).then_some(rest)
+}
+
 /// The statement that `input` starts with and the text after it, or `None` to ask the grammar.
-#[inline]
+/// The statement's name is in lower case.
+#[inline(always)]
 pub(super) fn statement(input: &[u8]) -> Option<(&[u8], Statement<'_>)> {
-    let between = |from: &'_ [u8], to: &[u8]| input.len() - from.len()..input.len() - to.len();
-    let after_name = skip_class(input, NAME);
-    let name = &input[between(input, after_name)];
-    if name.is_empty() {
-        return Some((input.strip_prefix(b"}")?, Statement::CLOSE));
+    if let [b'}', rest @ ..] = input {
+        return Some((rest, Statement::CLOSE));
     }
+    let between = |from: &[u8], to: &[u8]| input.len() - from.len()..input.len() - to.len();
+    let after_name = skip(input, is_name).filter(|rest| rest.len() < input.len())?;
+    let name = &input[between(input, after_name)];
     match skip_spaces(after_name) {
         [b':', start @ ..] => {
             let start = skip_spaces(start);
@@ -84,13 +75,14 @@ pub(super) fn statement(input: &[u8]) -> Option<(&[u8], Statement<'_>)> {
             loop {
                 end = match end {
                     [b')', ..] => break,
-                    [b',', rest @ ..] => rest,
-                    [b'\\', b'\n' | b'\r', ..] => skip_blank(&end[1..]),
-                    [b' ' | b'\t' | b'\n' | b'\r', ..] => skip_blank(end),
+                    [b',' | b' ', rest @ ..] => rest,
+                    [b'\\', b'\n' | b'\r', ..] | [b'\t' | b'\n' | b'\r', ..] => {
+                        skip_blank(&end[1..])
+                    }
                     _ => skip_atom(end)?,
                 };
             }
-            let (kind, rest) = match skip_blank(&end[1..]) {
+            let (kind, rest) = match end[1..].trim_ascii_start() {
                 [b';', rest @ ..] => (Kind::Attribute, rest),
                 [b'{', rest @ ..] => (Kind::Open, rest),
                 _ => return None,
@@ -98,5 +90,31 @@ pub(super) fn statement(input: &[u8]) -> Option<(&[u8], Statement<'_>)> {
             Some((rest, Statement { kind, name, value: &input[between(start, end)] }))
         }
         _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::grammar;
+
+    #[test]
+    fn every_answer_is_the_grammars() {
+        let starts = ["a:", "a_1 : ", "a(", "a (", "1(", "", "a:\"", "a(\""];
+        let pieces = [
+            "a", "B[0]", "1", "-.5", "\"", "\"x\"", "\"1\n2\"", " ", "\t", "\n", "\r", "\\",
+            "\\\n", ",", "(", ")", ":", ";", "{", "}", "/*", "*/", "//", "\0", "\x0c", "é",
+        ];
+        let (mut rng, mut answered) = (fastrand::Rng::with_seed(1), 0);
+        for _ in 0..300_000 {
+            let mut text = rng.choice(starts).unwrap().to_owned();
+            text.extend((0..rng.usize(..5)).map(|_| rng.choice(pieces).unwrap()));
+            text += rng.choice([";", ");", ") {", "\";", "\");"]).unwrap();
+            text += &" ".repeat(rng.usize(24..48));
+            if let Some(fast) = super::statement(text.as_bytes()) {
+                assert_eq!(grammar::statement(text.as_bytes()).ok(), Some(fast), "{text:?}");
+                answered += 1;
+            }
+        }
+        assert!(answered > 20_000, "{answered}");
     }
 }

@@ -20,7 +20,7 @@ pub(super) fn is_ready(draft: &CellDraft, header: &Header) -> bool {
     let mut tables = arcs.flat_map(|arc| &arc.edges).flat_map(|edge| edge.tables.iter().flatten());
     settings.time_unit.is_some()
         && settings.capacitance_unit.is_some()
-        && tables.all(|t| t.template == "scalar" || header.templates.contains_key(&t.template))
+        && tables.all(|t| &*t.template == "scalar" || header.templates.contains_key(&*t.template))
         && draft.groups.iter().all(|group| match group.kind {
             GroupKind::Bus => [&draft.bus_types, &header.bus_types]
                 .iter()

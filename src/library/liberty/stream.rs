@@ -42,11 +42,15 @@ impl Stream<'_> {
             loop {
                 rest = plain::skip_blank(rest);
                 let site = Site { text, left: rest.len() };
-                let (after, statement) = match plain::statement(rest) {
-                    Some(parsed) => parsed,
+                let lower_case;
+                let (after, statement, key) = match plain::statement(rest) {
+                    Some((after, statement)) => (after, statement, statement.name),
                     None if text.is_end(rest.len()) => break,
                     None => match grammar::statement(rest) {
-                        Ok(parsed) => parsed,
+                        Ok((after, statement)) => {
+                            lower_case = grammar::keyword(statement.name);
+                            (after, statement, lower_case.as_bytes())
+                        }
                         Err(nom::Err::Incomplete(_)) => break,
                         Err(nom::Err::Error(error) | nom::Err::Failure(error)) => {
                             return Err(text.syntax_error(error.rest.len(), error.cause));
@@ -57,13 +61,13 @@ impl Stream<'_> {
                 match statement.kind {
                     Kind::Nothing => {}
                     Kind::Attribute | Kind::Variable if self.groups.is_skipping() => {}
-                    Kind::Attribute if statement.name.eq_ignore_ascii_case(b"include_file") => {
+                    Kind::Attribute if key == b"include_file" => {
                         let hash = self.include(text.path(), &grammar::text(statement.value));
                         hashes.extend(hash.map_err(|error| site.locate(error))?.to_le_bytes());
                     }
-                    Kind::Attribute => self.groups.attribute(statement, site)?,
+                    Kind::Attribute => self.groups.attribute(key, statement, site)?,
                     Kind::Variable => self.groups.variable(statement, site)?,
-                    Kind::Open => self.groups.open(statement, site)?,
+                    Kind::Open => self.groups.open(key, statement.value, site)?,
                     Kind::Close if self.groups.depth() == depth => {
                         return Err(site.syntax_error("this `}` closes no group"));
                     }

@@ -1,0 +1,113 @@
+//! What the tests of this binary share.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use npnidx::{BuildOptions, Cell, Error, Index, IndexBuilder, Result};
+
+pub const SAMPLE_LIB: &str = include_str!("../../libraries/sample.lib");
+pub const SAMPLE_GENLIB: &str = include_str!("../../libraries/sample.genlib");
+
+pub fn try_read_with(options: BuildOptions, text: impl AsRef<[u8]>) -> Result<Index> {
+    let mut builder = IndexBuilder::new(options)?;
+    builder.add_reader("dir/test.lib", text.as_ref())?;
+    builder.build()
+}
+
+#[track_caller]
+pub fn read_with(options: BuildOptions, text: impl AsRef<[u8]>) -> Index {
+    try_read_with(options, text).unwrap()
+}
+
+#[track_caller]
+pub fn read(text: impl AsRef<[u8]>) -> Index {
+    read_with(BuildOptions::new(), text)
+}
+
+#[track_caller]
+pub fn refusal(text: impl AsRef<[u8]>) -> Error {
+    let mut builder = IndexBuilder::new(BuildOptions::new()).unwrap();
+    match builder.add_reader("dir/test.lib", text.as_ref()) {
+        Ok(_) => panic!("accepted: {:.300}", String::from_utf8_lossy(text.as_ref())),
+        Err(error) => error,
+    }
+}
+
+pub fn try_read_file(options: BuildOptions, path: &Path) -> Result<Index> {
+    let mut builder = IndexBuilder::new(options)?;
+    builder.add_file(path)?;
+    builder.build()
+}
+
+#[track_caller]
+pub fn read_file(path: &Path) -> Index {
+    try_read_file(BuildOptions::new(), path).unwrap()
+}
+
+/// A Liberty library in ps and fF whose first line is followed by `body`.
+pub fn library(body: &str) -> String {
+    format!("library (l) {{ time_unit : \"1ps\"; capacitive_load_unit (1, ff);\n{body}\n}}\n")
+}
+
+/// A one-line Liberty cell with inputs of 1 fF.
+pub fn gate(name: &str, inputs: &str, function: &str) -> String {
+    format!(
+        "cell ({name}) {{ area : 1; pin ({inputs}) {{ direction : input; capacitance : 1; }} \
+         pin (Y) {{ direction : output; function : \"{function}\"; }} }}\n"
+    )
+}
+
+#[track_caller]
+pub fn cell<'a>(index: &'a Index, name: &str) -> &'a Cell {
+    index.cells().iter().find(|cell| cell.name() == name).expect(name)
+}
+
+/// A cell as `status inputs output=table...`.
+pub fn summary(cell: &Cell) -> String {
+    let inputs: Vec<_> = cell.inputs().iter().map(|pin| pin.name()).collect();
+    let outputs = cell.outputs().iter().map(|pin| match pin.truth() {
+        Some(truth) => format!(" {}={truth}", pin.name()),
+        None => format!(" {}", pin.name()),
+    });
+    format!("{} {}{}", cell.status(), inputs.join(","), outputs.collect::<String>())
+}
+
+pub fn delays(cell: &Cell, output: usize) -> Vec<f64> {
+    cell.outputs()[output].timings().iter().map(|timing| timing.delay()).collect()
+}
+
+pub fn warnings(index: &Index) -> String {
+    index.warnings().iter().map(|warning| format!("{warning}\n")).collect()
+}
+
+#[track_caller]
+pub fn assert_contains(text: impl ToString, part: &str) {
+    let text = text.to_string();
+    assert!(text.contains(part), "{part:?} is not in {text:?}");
+}
+
+pub fn corpus(path: &str) -> PathBuf {
+    Path::new(&std::env::var_os("NPNIDX_CORPUS").expect("set NPNIDX_CORPUS")).join(path)
+}
+
+/// The files of a corpus folder, sorted.
+pub fn corpus_files(folder: &str) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(corpus(folder)).unwrap();
+    let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    assert!(!paths.is_empty());
+    paths
+}
+
+pub fn gunzip(path: &Path) -> String {
+    let file = std::fs::File::open(path).unwrap();
+    std::io::read_to_string(flate2::read::MultiGzDecoder::new(file)).unwrap()
+}
+
+/// Runs an outside tool in `folder` and returns what it printed.
+pub fn run(folder: &Path, program: &str, arguments: &[&str]) -> String {
+    let output = Command::new(program).args(arguments).current_dir(folder).output().expect(program);
+    let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+    assert!(output.status.success(), "{program} failed: {text}");
+    text
+}

@@ -132,6 +132,8 @@ impl Catalog {
         };
         let (first, name) = (&self.cells[*first], &cell.name);
         let origin = first_place.as_ref().map_or("in memory".into(), |at| format!("at {at}"));
+        let tables = cell.outputs.iter().filter_map(Output::truth);
+        self.budget.spend(tables.map(|table| (table.inputs() as u64) << table.inputs()).sum())?;
         // An invalid cell's function is not known, so it contradicts nothing.
         let known = first.status != Status::Invalid && cell.status != Status::Invalid;
         if known && !check::same_function(first, &cell) {

@@ -8,7 +8,8 @@ use xxhash_rust::xxh3::Xxh3Default;
 const GZIP: &[u8] = b"\x1f\x8b";
 
 /// Formats that users hand in by mistake, and what to tell them.
-const FOREIGN: [(&[u8], &str); 8] = [
+const FOREIGN: [(&[u8], &str); 9] = [
+    (b"\x89NPNIDX", "this is an index, not a library"),
     (b"PK\x03\x04", "this is a zip archive; unpack it first"),
     (b"\xfd7zXZ\0", "this is an xz file; unpack it first"),
     (b"BZh", "this is a bzip2 file; unpack it first"),
@@ -39,33 +40,28 @@ fn malformed(message: impl Into<String>) -> io::Error {
 /// The decompressed bytes of a file.
 enum Bytes<'a> {
     Plain(Peeked<&'a mut dyn Read>),
-    Gzip(Box<GzDecoder<BufReader<Peeked<&'a mut dyn Read>>>>),
-    Done,
+    Gzip(Box<GzDecoder<Box<dyn BufRead + 'a>>>),
 }
 
 impl Read for Bytes<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let member = match self {
+            Self::Plain(input) => return input.read(buffer),
+            Self::Gzip(member) => member,
+        };
         loop {
-            let member = match self {
-                Self::Plain(input) => return input.read(buffer),
-                Self::Gzip(member) => member,
-                Self::Done => return Ok(0),
-            };
             let count = member.read(buffer).map_err(|error| match error.kind() {
                 io::ErrorKind::UnexpectedEof => malformed("the gzip data is cut off"),
                 io::ErrorKind::InvalidInput => malformed(format!("broken gzip data: {error}")),
                 _ => error,
             })?;
-            if count > 0 || buffer.is_empty() {
+            // Members may follow, or the zeros with which tapes and archives pad a file.
+            if count > 0 || buffer.is_empty() || !skip_zeros(member.get_mut())? {
                 return Ok(count);
             }
-            // Members may follow, or the zeros with which tapes and archives pad a file.
-            let more = skip_zeros(member.get_mut())?;
-            if let Self::Gzip(member) = std::mem::replace(self, Self::Done)
-                && more
-            {
-                *self = Self::Gzip(Box::new(GzDecoder::new(member.into_inner())));
-            }
+            // A new decoder for each of many members would fragment the heap.
+            let input = std::mem::replace(member.get_mut(), Box::new(io::empty()));
+            member.reset(input);
         }
     }
 }
@@ -139,7 +135,10 @@ impl<'a> Decoder<'a> {
         let input = peek(input, GZIP.len())?;
         let gzipped = peeked(&input) == GZIP;
         let bytes = if gzipped {
-            Bytes::Gzip(Box::new(GzDecoder::new(BufReader::with_capacity(1 << 16, input))))
+            Bytes::Gzip(Box::new(GzDecoder::new(Box::new(BufReader::with_capacity(
+                1 << 16,
+                input,
+            )))))
         } else {
             Bytes::Plain(input)
         };

@@ -4,6 +4,7 @@ use std::io::{self, BufWriter, Write};
 
 use super::{Cell, Status, check};
 use crate::error::{Error, ErrorKind, Result, Warning};
+use crate::truth::TruthTable;
 use crate::truth::expr::excerpt;
 use crate::truth::expr_write::{Style, expression};
 
@@ -37,6 +38,10 @@ pub fn write_genlib(cells: &[Cell], out: impl Write) -> Result<Vec<Warning>> {
         }
         if cell.outputs.len() > 2 {
             warn("has more than two outputs, which ABC does not take for one cell");
+        }
+        let mut tables = cell.outputs.iter().filter_map(|output| output.truth());
+        if tables.any(|truth| !(0..truth.inputs()).all(|input| truth.depends_on(input))) {
+            warn("has an output that ignores an input; ABC reads that, but its `map` may abort");
         }
         written.push(cell);
     }
@@ -85,17 +90,26 @@ fn write_cells(cells: &[&Cell], out: &mut impl Write) -> io::Result<()> {
     out.flush()
 }
 
+/// ABC drops a gate whose formula leaves out a pin or has both pins and `CONST0`, so an ignored
+/// pin is written as a term that is never true.
+fn formula(truth: &TruthTable, names: &[&str]) -> String {
+    let ignored = names.iter().enumerate().filter(|&(input, _)| !truth.depends_on(input));
+    let null_terms: Vec<_> = ignored.map(|(_, pin)| format!("{pin}*!{pin}")).collect();
+    match (null_terms.len(), null_terms.join("+")) {
+        (0, _) => expression(truth, names, &STYLE),
+        (count, null) if count < names.len() => {
+            format!("({})+{null}", expression(truth, names, &STYLE))
+        }
+        (_, null) if truth.value(0) => format!("!({null})"),
+        (_, null) => null,
+    }
+}
+
 fn write_cell(cell: &Cell, out: &mut impl Write) -> io::Result<()> {
     let names: Vec<_> = cell.inputs.iter().map(|pin| pin.name()).collect();
     for output in &cell.outputs {
         let Some(truth) = &output.truth else { continue };
-        let formula = expression(truth, &names, &STYLE);
-        // ABC reads CONST0 and CONST1 only in a gate without pins.
-        let formula = match names.first() {
-            Some(pin) if formula == STYLE.constants[0] => format!("{pin}*!{pin}"),
-            Some(pin) if formula == STYLE.constants[1] => format!("{pin}+!{pin}"),
-            _ => formula,
-        };
+        let formula = formula(truth, &names);
         writeln!(out, "GATE {} {:?} {}={formula};", cell.name, cell.area, output.name)?;
         for (pin, timing) in cell.inputs.iter().zip(&output.timings) {
             let (name, load, delay) = (&pin.name, pin.capacitance, timing.delay);

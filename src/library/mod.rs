@@ -15,5 +15,5 @@ mod text;
 pub use cell::{Cell, Input, Output, Status, Timing};
 pub use export::write_genlib;
 pub use options::BuildOptions;
+pub(crate) use reader::Reader;
 pub use reader::Source;
-pub(crate) use reader::{Library, Reader};

@@ -10,7 +10,10 @@ use crate::support::*;
 
 fn export(index: &Index) -> Vec<u8> {
     let mut text = Vec::new();
-    assert_eq!(write_genlib(index.cells(), &mut text).unwrap(), []);
+    let warnings = write_genlib(index.cells(), &mut text).unwrap();
+    let partial =
+        index.cells().iter().filter(|cell| ["apart", "half:constant"].contains(&cell.name()));
+    assert_eq!(warnings.len(), partial.count(), "{warnings:?}");
     text
 }
 
@@ -26,19 +29,23 @@ fn host(name: &str, inputs: &[&str], functions: &str) -> Cell {
     let functions = npnidx::Functions::parse(functions, Some(inputs.len())).unwrap();
     let cell =
         inputs.iter().fold(Cell::new(name, 1.0 / 3.0), |cell, pin| cell.with_input(*pin, 1e-7));
-    functions.tables().iter().zip(["Y", "Z"]).fold(cell, |cell, (table, pin)| {
-        cell.with_output(pin, table.clone(), &vec![0.1 + 0.2; inputs.len()])
-    })
+    // Where all pins are alike, ABC writes `PIN *` and their order is lost.
+    let delays: Vec<_> = (0..inputs.len()).map(|pin| 0.1 + 0.2 + pin as f64).collect();
+    functions
+        .tables()
+        .iter()
+        .zip(["Y", "Z"])
+        .fold(cell, |cell, (table, pin)| cell.with_output(pin, table.clone(), &delays))
 }
 
 /// Cells that are awkward to write: wide, dense, with constant outputs or with odd pins.
-fn awkward() -> Index {
+fn awkward() -> Vec<Cell> {
     let mut rng = fastrand::Rng::with_seed(4);
     let names: Vec<_> = (0..18).map(|i| format!("D[{i}]")).collect();
     let names: Vec<_> = names.iter().map(String::as_str).collect();
     // ABC aborts on a random function of seven inputs, however it is written.
     let dense = TruthTable::from_fn(6, |_| rng.bool()).unwrap().to_string();
-    index_of([
+    vec![
         host("inv", &["A"], "!a"),
         host("buf", &["A"], "(a)"),
         host("nand", &["A", "AA"], "7"),
@@ -47,7 +54,7 @@ fn awkward() -> Index {
         host("apart", &["a", "b"], "!a, !b"),
         host("dense", &names[..6], &dense),
         host("wide", &names, "a b c | d e !f | (g ^ h ^ i) (j + k + l) | m n o p q r"),
-    ])
+    ]
 }
 
 #[track_caller]
@@ -68,9 +75,11 @@ fn assert_same_cells(original: &Index, copy: &Index, tolerance: f64) {
 
 #[test]
 fn an_export_reads_back_exactly() {
-    for index in
-        [read_with(BuildOptions::new().with_slew(33.3), SAMPLE_LIB), read(SAMPLE_GENLIB), awkward()]
-    {
+    for index in [
+        read_with(BuildOptions::new().with_slew(33.3), SAMPLE_LIB),
+        read(SAMPLE_GENLIB),
+        index_of(awkward()),
+    ] {
         assert_same_cells(&index, &read(export(&index)), 0.0);
     }
 }
@@ -109,7 +118,7 @@ fn abc_reads_back_the_same_cells() {
     let folder = tempfile::tempdir().unwrap();
     let files = corpus_files("liberty").into_iter().chain(corpus_files("genlib"));
     let has_gates = |index: &Index| index.class_count() > 0;
-    for index in files.map(|path| read_file(&path)).filter(has_gates).chain([awkward()]) {
+    for index in files.map(|path| read_file(&path)).filter(has_gates).chain([index_of(awkward())]) {
         fs::write(folder.path().join("ours.genlib"), export(&index)).unwrap();
         let script = "read_genlib ours.genlib; write_genlib theirs.genlib";
         let output = run(folder.path(), "berkeley-abc", &["-q", script]);
@@ -127,7 +136,9 @@ fn abc_computes_the_same_functions_and_maps_with_them() {
     let write = |name: &str, text: &[u8]| fs::write(folder.path().join(name), text).unwrap();
     let abc = |script: &str| run(folder.path(), "berkeley-abc", &["-q", script]);
     let sky130 = read_file(&corpus("liberty/sky130_fd_sc_hd__tt_025C_1v80.lib.gz"));
-    for index in [sky130, read(SAMPLE_LIB), awkward()] {
+    // ABC reads a constant output beside inputs, but aborts on an instance of it.
+    let awkward = index_of(awkward().into_iter().filter(|cell| cell.name() != "half:constant"));
+    for (index, can_map) in [(sky130, true), (read(SAMPLE_LIB), true), (awkward, false)] {
         write("ours.genlib", &export(&index));
         let (mut gates, mut tables, mut outputs) = (String::new(), String::new(), String::new());
         let usable = index.cells().iter().filter(|cell| cell.status() == Status::Usable);
@@ -165,7 +176,7 @@ fn abc_computes_the_same_functions_and_maps_with_them() {
         );
         fs::write(folder.path().join("c.aig"), fs::read(corpus("circuits/ctrl.aig")).unwrap())
             .unwrap();
-        for mapper in ["map", "&get -n; &nf; &put"] {
+        for mapper in ["&get -n; &nf; &put"].into_iter().chain(can_map.then_some("map")) {
             let output = abc(&format!("read_genlib ours.genlib; read c.aig; {mapper}; cec c.aig"));
             assert_contains(output, "are equivalent");
         }

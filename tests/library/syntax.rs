@@ -142,5 +142,7 @@ fn other_files_are_not_libraries() {
     for text in ["", " \n# only a comment\n", "module top; endmodule", "{\"cell\": 1}", "a : 1;"] {
         assert_eq!(refusal(text).kind(), ErrorKind::Syntax, "{text}");
     }
+    assert_contains(refusal("<html>"), "not a Liberty or genlib library");
+    assert_contains(refusal(read(SAMPLE_LIB).as_bytes()), "this is an index");
     assert_contains(refusal(b"PK\x03\x04..."), "zip archive");
 }

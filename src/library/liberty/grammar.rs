@@ -213,17 +213,16 @@ pub(super) fn spliced(raw: &[u8]) -> Cow<'_, [u8]> {
     }
     let (mut text, mut rest, mut quoted) = (Vec::with_capacity(raw.len()), raw, false);
     while let Some(&first) = rest.first() {
-        let mut length = 1;
-        if let Ok((after, _)) = continuation(rest) {
-            rest = after;
-            continue;
-        } else if !quoted && let Ok((after, _)) = filler(rest) {
-            text.push(b' ');
-            rest = after;
-            continue;
-        } else if first == b'\\' {
-            length = rest.len().min(2);
+        match if quoted { continuation(rest) } else { filler(rest) } {
+            Ok((after, _)) => {
+                text.extend(continuation(rest).is_err().then_some(b' '));
+                rest = after;
+                continue;
+            }
+            Err(nom::Err::Incomplete(_)) => return [&text, rest].concat().into(),
+            Err(_) => {}
         }
+        let length = if first == b'\\' { rest.len().min(2) } else { 1 };
         quoted ^= first == b'"';
         text.extend_from_slice(&rest[..length]);
         rest = &rest[length..];

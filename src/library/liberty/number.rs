@@ -87,6 +87,11 @@ pub(super) struct List {
 }
 
 pub(super) fn list(raw: &[u8], variables: &Variables) -> Result<List, String> {
+    // Comments, and continuations inside a number, are too rare to look for first.
+    convert(raw, variables).or_else(|_| convert(&grammar::spliced(raw), variables))
+}
+
+fn convert(raw: &[u8], variables: &Variables) -> Result<List, String> {
     let is_separator = |byte: &u8| matches!(byte, b',' | b'"' | b'(' | b')' | ..=b' ');
     let mut list = List { numbers: Vec::with_capacity(raw.len() / 6), ends: Vec::new() };
     let mut rest = raw;
@@ -104,10 +109,6 @@ pub(super) fn list(raw: &[u8], variables: &Variables) -> Result<List, String> {
         let (value, length) = match fast_float2::parse_partial::<f64, _>(rest) {
             Ok((value, length)) if value.is_finite() && ends(length) => (value, length),
             _ => {
-                let spliced = grammar::spliced(raw);
-                if *spliced != *raw && !spliced.contains(&b'\\') {
-                    return self::list(&spliced, variables);
-                }
                 let item = rest.split(is_separator).next().unwrap_or(rest);
                 let name = decode(item);
                 (*variables.get(&*name).ok_or_else(|| not_a_number(&name))?, item.len())
@@ -124,7 +125,7 @@ fn splits_a_number(raw: &[u8], rest: &[u8]) -> bool {
     let is_part =
         |byte: Option<&u8>| byte.is_some_and(|b| b.is_ascii_alphanumeric() || b".+-".contains(b));
     is_part(raw[..raw.len() - rest.len()].last())
-        && is_part(rest.iter().skip_while(|&&byte| byte != b'\n').nth(1))
+        && is_part(rest[1..].iter().skip_while(|byte| b" \t\r".contains(byte)).nth(1))
 }
 
 /// A unit such as `10ps` or `1, pf`, as a multiple of the first of `units`. Each of those is a

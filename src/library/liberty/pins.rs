@@ -52,7 +52,7 @@ pub(super) struct Pins<'a> {
     style: &'a str,
     pub(super) fault: Option<Fault>,
     /// Memberships so far, which is what the limit on pins counts.
-    size: usize,
+    pub(super) size: usize,
 }
 
 /// The bits from the first to the last, in that direction.

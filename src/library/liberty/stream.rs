@@ -53,7 +53,11 @@ impl Stream<'_> {
                         }
                         Err(nom::Err::Incomplete(_)) => break,
                         Err(nom::Err::Error(error) | nom::Err::Failure(error)) => {
-                            return Err(text.syntax_error(error.rest.len(), error.cause));
+                            let is_library = self.groups.has_seen_library();
+                            let verdict =
+                                if is_library { "" } else { "not a Liberty or genlib library: " };
+                            return Err(text
+                                .syntax_error(error.rest.len(), &[verdict, error.cause].concat()));
                         }
                     },
                 };

@@ -1,0 +1,62 @@
+//! Damages a good index, gives it a valid checksum again, and uses it.
+//!
+//! The input is a list of edits of five bytes: a section, an offset in it and a new byte. That
+//! reaches every field, which mutating a whole file seldom would.
+
+#![no_main]
+
+use std::hint::black_box;
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use npnidx::{Index, TruthTable, write_genlib};
+
+const CELLS: &str = "
+    GATE zero 0 Y=0; GATE inv 1 Y=!a; PIN * INV 1 9 1 1 1 1 GATE buf 2 Y=a; GATE nand 2 Y=!(a*b);
+    GATE aoi 3 Y=!(a*b+c); GATE mux 4 Y=a*s+b*!s; GATE ha 5 C=a*b; GATE ha 5 S=a^b;
+    GATE wide 8 Y=a*b*c+d*e+f*g; LATCH ff 9 Q=D;";
+
+static GOOD: LazyLock<Index> = LazyLock::new(|| npnidx_fuzz::build(CELLS.as_bytes()).unwrap());
+
+/// The header with the section table, then each section.
+fn regions(file: &[u8]) -> Vec<Range<usize>> {
+    let word = |at: usize| u32::from_le_bytes(file[at..at + 4].try_into().unwrap()) as usize;
+    let table = 32..32 + 24 * word(20);
+    let sections = table.clone().step_by(24).map(|at| word(at + 8)..word(at + 8) + word(at + 16));
+    std::iter::once(16..table.end).chain(sections).filter(|region| !region.is_empty()).collect()
+}
+
+fn exercise(index: &Index) {
+    let outputs = GOOD.cells().iter().flat_map(|cell| cell.outputs());
+    for cut in outputs.filter_map(|output| output.truth()).flat_map(|cut| [cut.clone(), !cut]) {
+        if let Ok(matches) = index.lookup(&cut) {
+            black_box((matches.class_id(), matches.form(), matches.transform()));
+            let bindings = matches.bindings().chain(matches.shortlist());
+            for binding in bindings.chain(matches.all_bindings().take(8)) {
+                black_box((binding.to_string(), binding.check(&cut).is_ok()));
+                black_box(binding.pins().map(|pin| pin.delay()).sum::<f64>());
+            }
+        }
+    }
+    let table = |text: &str| text.parse::<TruthTable>().unwrap();
+    black_box(index.lookup_multi(&[table("8"), table("6")]).map(|found| found.len()).ok());
+    black_box(index.lookup_care(&table("07"), &table("7e")).map(|m| m.bindings().count()).ok());
+    black_box(index.inverters().chain(index.buffers()).chain(index.constants(true)).count());
+    black_box(write_genlib(index.cells(), std::io::sink()).ok());
+    black_box(index.verify().ok());
+}
+
+libfuzzer_sys::fuzz_target!(|edits: &[u8]| {
+    let mut file = GOOD.as_bytes().to_vec();
+    let regions = regions(&file);
+    for &[region, low, middle, high, byte] in edits.as_chunks().0 {
+        let region = &regions[usize::from(region) % regions.len()];
+        let offset = u32::from_le_bytes([low, middle, high, 0]) as usize;
+        file[region.start + offset % region.len()] = byte;
+    }
+    let checksum = xxhash_rust::xxh3::xxh3_64(&file[16..]);
+    file[8..16].copy_from_slice(&checksum.to_le_bytes());
+    if let Ok(index) = Index::from_bytes(file) {
+        exercise(&index);
+    }
+});

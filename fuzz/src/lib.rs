@@ -1,0 +1,47 @@
+//! Checks that the fuzz targets share.
+
+use npnidx::{BuildOptions, Index, IndexBuilder, Status, write_genlib};
+
+/// Indexes a library, unless it is refused. A refusal must say where.
+pub fn build(text: &[u8]) -> Option<Index> {
+    let mut builder = IndexBuilder::new(BuildOptions::new()).unwrap().with_work_limit(10_000);
+    if let Err(error) = builder.add_reader("fuzz", text) {
+        assert!(error.location().is_some_and(|place| place.line().is_some()), "{error}");
+        return None;
+    }
+    Some(builder.build().unwrap())
+}
+
+/// Whatever a reader accepts must be found again, and must survive an export.
+pub fn check_library(text: &[u8]) {
+    // The fuzzer is to read no other file.
+    if text.windows(7).any(|word| word.eq_ignore_ascii_case(b"include")) {
+        return;
+    }
+    let Some(index) = build(text) else { return };
+    let usable = || index.cells().iter().filter(|cell| cell.status() == Status::Usable);
+    // Wide cells would take all the time.
+    if usable().any(|cell| cell.inputs().len() > 10) {
+        return;
+    }
+    for cell in usable() {
+        assert!(cell.area() >= 0.0 && !cell.outputs().is_empty());
+        for output in cell.outputs() {
+            let truth = output.truth().unwrap();
+            assert_eq!([truth.inputs(), output.timings().len()], [cell.inputs().len(); 2]);
+            let matches = index.lookup(truth).unwrap();
+            matches.bindings().find(|b| b.cell() == cell).unwrap().check(truth).unwrap();
+        }
+    }
+    let mut exported = Vec::new();
+    let warnings = write_genlib(index.cells(), &mut exported).unwrap();
+    if !warnings.iter().any(|warning| warning.message().contains("left out")) {
+        let copy = build(&exported).unwrap();
+        for (cell, copy) in usable().zip(copy.cells()) {
+            assert_eq!((cell.name(), cell.area()), (copy.name(), copy.area()));
+            assert_eq!(cell.inputs(), copy.inputs());
+            let [ours, theirs] = [cell, copy].map(|c| c.outputs().iter().map(|pin| pin.truth()));
+            assert!(ours.eq(theirs));
+        }
+    }
+}

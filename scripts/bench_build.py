@@ -1,0 +1,166 @@
+#!/usr/bin/env python3
+"""Time `npnidx build` beside ABC's `read_lib`, beside gzip, and on a generated 1 GB library.
+
+Needs `cargo build --release`, NPNIDX_CORPUS, berkeley-abc and gzip. Prints Markdown tables, and
+exits with status 1 if a target is missed.
+"""
+
+import argparse
+import gzip
+import os
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+LIBRARIES = {
+    "sky130 hd": "sky130_fd_sc_hd__tt_025C_1v80.lib.gz",
+    "GF180": "gf180mcu_fd_sc_mcu7t5v0__tt_025C_5v00.lib.gz",
+    "ASAP7 AO": "asap7sc7p5t_AO_RVT_TT_nldm.lib.gz",
+}
+MIN_SPEEDUP = 8.0
+MAX_GZIP_COST = 1.5
+MAX_MEGABYTES = 128.0
+MAX_GROWTH = 1.5
+
+Command = Sequence[str | Path]
+
+
+@dataclass(frozen=True)
+class Run:
+    """What one process took."""
+
+    seconds: float
+    megabytes: float
+
+
+def run(command: Command) -> Run:
+    """Run a command, which must succeed. Its peak memory is never less than this script's."""
+    with tempfile.TemporaryFile() as errors:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=errors)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode != 0:
+            errors.seek(0)
+            sys.exit(f"{command[0]} failed: {errors.read().decode(errors='replace')}")
+    return Run(seconds, usage.ru_maxrss * 1024 / 1e6)
+
+
+def medians(commands: Sequence[Command], rounds: int) -> list[float]:
+    """Median seconds of each command. They take turns, so that drift hits all alike."""
+    times = [[run(command).seconds for command in commands] for _ in range(rounds + 1)]
+    return [statistics.median(column) for column in zip(*times[1:], strict=True)]
+
+
+def build(binary: Path, library: Path, folder: Path) -> Command:
+    """The command that is measured."""
+    return [binary, "build", library, "-o", folder / "out.npnidx"]
+
+
+def beside_abc(binary: Path, corpus: Path, folder: Path, rounds: int) -> bool:
+    """Print the table of real libraries, and tell whether it meets the targets."""
+    print("| Library | MB | ABC | `build` | Speed-up | `gzip -dc` | `build` of .gz | Cost |")
+    print("|---|--:|--:|--:|--:|--:|--:|--:|")
+    met = True
+    for name, file in LIBRARIES.items():
+        packed, plain = corpus / "liberty" / file, folder / "plain.lib"
+        with plain.open("wb") as out:
+            subprocess.run(["gzip", "-dc", packed], stdout=out, check=True)
+            os.fsync(out.fileno())
+        commands: list[Command] = [
+            ["berkeley-abc", "-q", f"read_lib {plain}"],
+            build(binary, plain, folder),
+            ["gzip", "-dc", packed],
+            build(binary, packed, folder),
+        ]
+        abc, ours, unzip, ours_packed = (1000 * s for s in medians(commands, rounds))
+        speedup, cost = abc / ours, ours_packed / (unzip + ours)
+        met &= speedup >= MIN_SPEEDUP and cost <= MAX_GZIP_COST
+        print(
+            f"| {name} | {plain.stat().st_size / 1e6:.1f} | {abc:.0f} ms | {ours:.1f} ms "
+            f"| {speedup:.1f} | {unzip:.0f} ms | {ours_packed:.0f} ms | {cost:.2f} |"
+        )
+    return met
+
+
+def generate(source: Path, plain: Path, packed: Path, size: int) -> int:
+    """Repeat a library's cells under new names up to `size` bytes, and return their number.
+
+    The gzipped copy has a member per piece, so that the bulk is compressed only once.
+    """
+    text = gzip.decompress(source.read_bytes())
+    header, *rest = re.split(rb'(\bcell \("\w+)', text[: text.rindex(b"}")])
+    bodies = zip(rest[::2], rest[1::2], strict=True)
+    cells = [(start, body, gzip.compress(body, 6)) for start, body in bodies]
+    count = 0
+    with plain.open("wb") as plain_file, packed.open("wb") as packed_file:
+
+        def write(piece: bytes, compressed: bytes | None = None) -> None:
+            plain_file.write(piece)
+            packed_file.write(compressed or gzip.compress(piece))
+
+        write(header)
+        while plain_file.tell() < size:
+            start, body, compressed = cells[count % len(cells)]
+            write(start + b"_%d" % count)
+            write(body, compressed)
+            count += 1
+        write(b"}\n")
+        for file in plain_file, packed_file:
+            os.fsync(file.fileno())
+    return count
+
+
+def large(binary: Path, corpus: Path, folder: Path) -> bool:
+    """Print the table of generated libraries, and tell whether it meets the targets."""
+    print("| MB | Cells | Plain | Peak memory | Gzipped | Peak memory |")
+    print("|--:|--:|--:|--:|--:|--:|")
+    files = folder / "large.lib", folder / "large.lib.gz"
+    source, rows = corpus / "liberty" / LIBRARIES["sky130 hd"], []
+    for megabytes in 250, 500, 1000:
+        # In a process of its own, since a child's peak memory starts at its parent's.
+        with ProcessPoolExecutor(1) as pool:
+            cells = pool.submit(generate, source, *files, megabytes * 10**6).result()
+        tries = ([run(build(binary, file, folder)) for _ in range(2)] for file in files)
+        runs = [min(both, key=lambda one: one.seconds) for both in tries]
+        figures = " | ".join(f"{one.seconds:.2f} s | {one.megabytes:.0f} MB" for one in runs)
+        print(f"| {megabytes} | {cells} | {figures} |")
+        rows.append(runs)
+    return all(
+        last.megabytes < MAX_MEGABYTES and last.seconds < 4 * MAX_GROWTH * first.seconds
+        for first, last in zip(rows[0], rows[-1], strict=True)
+    )
+
+
+def main() -> int:
+    """Run the benchmarks that were asked for."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=["abc", "large"], help="run one of the two tables")
+    parser.add_argument("--rounds", type=int, default=11, help="runs of each command beside ABC")
+    parser.add_argument("--binary", type=Path, default=ROOT / "target/release/npnidx")
+    args = parser.parse_args()
+    if "NPNIDX_CORPUS" not in os.environ:
+        parser.error("set NPNIDX_CORPUS to the corpus folder")
+    corpus, met = Path(os.environ["NPNIDX_CORPUS"]), True
+    with tempfile.TemporaryDirectory() as folder:
+        if args.only != "large":
+            met &= beside_abc(args.binary, corpus, Path(folder), args.rounds)
+            print()
+        if args.only != "abc":
+            met &= large(args.binary, corpus, Path(folder))
+    if not met:
+        print("A target is missed.", file=sys.stderr)
+    return 0 if met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -4,6 +4,8 @@ mod atomic_file;
 mod error;
 mod index;
 mod library;
+#[cfg(feature = "mapper")]
+pub mod mapper;
 mod matching;
 mod npn;
 mod truth;

@@ -11,11 +11,12 @@ use zerocopy::little_endian::U64;
 use super::container::{Container, Tag};
 use super::corrupt;
 use crate::error::{Error, ErrorKind, Result};
-use crate::library::{BuildOptions, Cell, Input, Output, Source, Status, Timing};
+use crate::library::{BuildOptions, Cell, Format, Input, Output, Source, Status, Timing};
 use crate::truth::{TruthTable, word};
 
 const CATALOGUE: Tag = *b"CATALOG ";
 const TRUTHS: Tag = *b"TRUTHS  ";
+const FORMATS: [Option<Format>; 3] = [None, Some(Format::Liberty), Some(Format::Genlib)];
 const MAX_BYTES: usize = 1 << 30;
 
 fn encoding() -> impl Config {
@@ -58,6 +59,7 @@ struct CellRecord<'a> {
     name: &'a str,
     area: f64,
     status: u8,
+    format: u8,
     note: Option<&'a str>,
     inputs: u32,
     outputs: u32,
@@ -82,6 +84,7 @@ impl Catalogue {
                 name: &cell.name,
                 area: cell.area,
                 status: cell.status as u8,
+                format: FORMATS.iter().position(|&format| format == cell.format).unwrap_or(0) as u8,
                 note: cell.note.as_deref(),
                 inputs: cell.inputs.len() as u32,
                 outputs: cell.outputs.len() as u32,
@@ -135,6 +138,7 @@ fn decode_cells(record: &Record<'_>, mut truths: &[U64]) -> Option<Vec<Cell>> {
             name: cell.name.into(),
             area: cell.area,
             status: *Status::ALL.get(usize::from(cell.status))?,
+            format: *FORMATS.get(usize::from(cell.format))?,
             note: cell.note.map(String::from),
             inputs: own_inputs
                 .iter()

@@ -64,6 +64,16 @@ impl fmt::Display for Status {
     }
 }
 
+/// The kind of file that a cell was read from, which settles the units of its numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// Times are in ps and capacitances in fF.
+    Liberty,
+    /// Numbers are as written.
+    Genlib,
+}
+
 /// The timing of the arc from one input to one output: ps and fF for Liberty, as written for genlib.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Timing {
@@ -153,6 +163,7 @@ pub struct Cell {
     pub(crate) name: String,
     pub(crate) area: f64,
     pub(crate) status: Status,
+    pub(crate) format: Option<Format>,
     pub(crate) note: Option<String>,
     pub(crate) inputs: Vec<Input>,
     pub(crate) outputs: Vec<Output>,
@@ -162,7 +173,15 @@ impl Cell {
     /// A cell without pins. It is checked, and gets its status, when it is added to a builder.
     pub fn new(name: impl Into<String>, area: f64) -> Self {
         let (inputs, outputs) = (Vec::new(), Vec::new());
-        Self { name: name.into(), area, status: Status::Usable, note: None, inputs, outputs }
+        Self {
+            name: name.into(),
+            area,
+            status: Status::Usable,
+            format: None,
+            note: None,
+            inputs,
+            outputs,
+        }
     }
 
     /// Adds the next input pin.
@@ -199,6 +218,11 @@ impl Cell {
     /// Whether the cell can be matched, or why not.
     pub fn status(&self) -> Status {
         self.status
+    }
+
+    /// The kind of file that the cell is from; `None` if a host made it.
+    pub fn format(&self) -> Option<Format> {
+        self.format
     }
 
     /// The reason for the status, where the status alone does not tell it.

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 
-use super::{Cell, Status, check};
+use super::{Cell, Format, Status, check};
 use crate::error::{Error, ErrorKind, Result, Warning};
 use crate::truth::TruthTable;
 use crate::truth::expr::excerpt;
@@ -17,8 +17,9 @@ const KEYWORDS: [&str; 3] = ["GATE", "LATCH", "PIN"];
 ///
 /// Numbers keep their full precision. Each pin's block delay is its [delay](crate::Timing::delay)
 /// and its fanout delay is 0, so that every tool sees the same delay. A cell of several outputs is
-/// one `GATE` per output. ABC cannot map without a single-output gate for each constant, so where
-/// there is none, its own `_const0_` and `_const1_` are added. Genlib has no portable quoting, so a
+/// one `GATE` per output. ABC cannot map without a single-output gate for each constant, and
+/// mapped BLIF has ABC's `_const0_` and `_const1_` for the tie cells of a Liberty file, so those two
+/// are added unless a genlib or host tie cell serves. Genlib has no portable quoting, so a
 /// cell with a name that would be read as syntax is left out; the warnings name each one.
 ///
 /// # Errors
@@ -78,7 +79,9 @@ fn write_cells(cells: &[&Cell], out: &mut impl Write) -> io::Result<()> {
     }
     for (value, name) in [(false, "_const0_"), (true, "_const1_")] {
         let is_tie = |cell: &Cell| match (&cell.inputs[..], &cell.outputs[..]) {
-            ([], [output]) => output.truth().is_some_and(|truth| truth.value(0) == value),
+            ([], [output]) if cell.format != Some(Format::Liberty) => {
+                output.truth().is_some_and(|truth| truth.value(0) == value)
+            }
             _ => false,
         };
         if !cells.iter().any(|cell| is_tie(cell) || cell.name == name) {

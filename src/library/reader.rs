@@ -6,8 +6,8 @@ use std::path::Path;
 use globset::{GlobBuilder, GlobMatcher};
 
 use super::catalog::Catalog;
-use super::text::{Format, Text};
-use super::{BuildOptions, Cell, Status, genlib, liberty};
+use super::text::Text;
+use super::{BuildOptions, Cell, Format, Status, genlib, liberty};
 use crate::error::{Error, Location, Result, Warning};
 use crate::truth::expr::excerpt;
 

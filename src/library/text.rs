@@ -12,6 +12,7 @@ use nom::bytes::streaming::{tag, take, take_till, take_while1};
 use nom::combinator::recognize;
 use nom::{Needed, Parser};
 
+use super::Format;
 use super::decode::Decoder;
 use super::limits;
 use crate::error::{Error, ErrorKind, Location, Result, Warning};
@@ -112,11 +113,6 @@ pub(super) fn c_comment(input: &[u8]) -> Parsed<'_, &[u8]> {
     let Some(body) = input.strip_prefix(b"/*") else { return line_comment("//", input) };
     let length = memchr::memmem::find(body, b"*/").ok_or(nom::Err::Incomplete(Needed::Unknown))?;
     take(length + 4).parse(input)
-}
-
-pub(super) enum Format {
-    Liberty,
-    Genlib,
 }
 
 pub(super) struct Text<'a> {

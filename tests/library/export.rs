@@ -90,7 +90,7 @@ fn only_usable_cells_and_missing_constants_are_written() {
         read(export(index)).cells().iter().map(|cell| cell.name().to_owned()).collect()
     };
     let barred = BuildOptions::new().with_dont_use("*").with_allow("{TIELO,INV_X1}");
-    assert_eq!(names(&read_with(barred, SAMPLE_LIB)), ["INV_X1", "TIELO", "_const1_"]);
+    assert_eq!(names(&read_with(barred, SAMPLE_LIB)), ["INV_X1", "TIELO", "_const0_", "_const1_"]);
 }
 
 #[test]

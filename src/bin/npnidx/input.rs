@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use flate2::bufread::MultiGzDecoder;
 use indicatif::{ProgressBar, ProgressStyle};
+use npnidx::mapper::Aig;
 use npnidx::{Index, TruthTable};
 
 use crate::output;
@@ -43,6 +44,12 @@ impl Stream {
         }
         Ok(Self { name: name.into(), reader: Box::new(progress.wrap_read(reader)), progress })
     }
+}
+
+/// Reads a CIRCUIT.
+pub fn circuit(path: &Path) -> Result<Aig> {
+    let stream = Stream::open(path)?;
+    Ok(Aig::from_reader(&stream.name, stream.reader)?)
 }
 
 #[derive(clap::Args)]

@@ -6,10 +6,12 @@ mod build;
 mod canon;
 mod cells;
 mod completions;
+mod coverage;
 mod equiv;
 mod export;
 mod info;
 mod input;
+mod map;
 mod output;
 mod query;
 mod verify;
@@ -47,6 +49,8 @@ enum Command {
     Query(query::Args),
     Canon(canon::Args),
     Equiv(equiv::Args),
+    Map(map::Args),
+    Coverage(coverage::Args),
     Completions(completions::Args),
 }
 
@@ -68,6 +72,8 @@ fn main() -> ExitCode {
         Command::Query(args) => query::run(args),
         Command::Canon(args) => canon::run(args),
         Command::Equiv(args) => equiv::run(args),
+        Command::Map(args) => map::run(args),
+        Command::Coverage(args) => coverage::run(args),
         Command::Completions(args) => completions::run(args),
     };
     match outcome {

@@ -7,7 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use self::grammar::{PinData, Statement};
 use super::catalog::{Catalog, Entry, Fault};
 use super::text::{Place, Text};
-use super::{BuildOptions, Cell, Input, Output, Status, Timing, check, limits};
+use super::{BuildOptions, Cell, Format, Input, Output, Status, Timing, check, limits};
 use crate::error::{Error, ErrorKind, Result};
 use crate::truth::expr::{Dialect, Expr, Operand, excerpt};
 
@@ -125,6 +125,7 @@ fn timing(data: PinData, load: f64) -> Timing {
 fn entry(forms: &[Form], options: &BuildOptions, catalog: &mut Catalog) -> Result<Entry> {
     let first = &forms[0];
     let mut cell = Cell::new(&first.name, first.area);
+    cell.format = Some(Format::Genlib);
     let (mut fault, mut untimed) = (None, None);
 
     let (mut parsed, mut input_at) = (Vec::new(), HashMap::new());

@@ -9,7 +9,7 @@ use super::pins::{Member, Pins};
 use crate::error::Result;
 use crate::library::catalog::{Catalog, Entry, Fault};
 use crate::library::text::Place;
-use crate::library::{BuildOptions, Cell, Input, Output, Status, Timing, check};
+use crate::library::{BuildOptions, Cell, Format, Input, Output, Status, Timing, check};
 use crate::truth::TruthTable;
 use crate::truth::expr::{Dialect, Expr, Operand, excerpt};
 
@@ -64,6 +64,7 @@ pub(super) fn entry(
     let pins = Pins::new(draft, header)?;
     catalog.budget.spend(512 * pins.size as u64)?;
     let mut cell = Cell::new(&draft.name, draft.area.unwrap_or(0.0));
+    cell.format = Some(Format::Liberty);
     let (mut input_of, mut outputs, mut driven) =
         (vec![None; pins.list.len()], Vec::new(), Vec::new());
     let mut bidirectional = None;

@@ -1,0 +1,109 @@
+//! `npnidx map`
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::{Result, bail};
+use npnidx::Goal;
+use npnidx::mapper::{self, MapOptions, Netlist};
+use serde::Serialize;
+
+use crate::input::{self, SourceArg};
+use crate::output::{counted, number};
+use crate::{Outcome, output};
+
+/// Map an AIGER circuit onto the library's cells
+///
+/// The goal is the least delay, and then the least area that keeps it.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  npnidx map cells.npnidx adder.aig -o adder.v --area")]
+pub struct Args {
+    #[command(flatten)]
+    source: SourceArg,
+    /// Binary or ASCII AIGER, plain or gzipped; - is standard input
+    circuit: PathBuf,
+    /// The netlist to write: structural Verilog or mapped BLIF, by its extension
+    #[arg(short, long, value_name = "OUT.(v|blif)")]
+    output: PathBuf,
+    /// Go for the least area, whatever the delay
+    #[arg(long)]
+    area: bool,
+    /// Go for the least area within this delay, in the library's time unit (ps for Liberty)
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    delay: Option<f64>,
+    /// Use no cell with several outputs, such as an adder
+    #[arg(long)]
+    no_multi_output: bool,
+    /// Print the result as one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct ResultJson<'a> {
+    area: f64,
+    delay: f64,
+    cells: usize,
+    seconds: f64,
+    usage: Vec<UsageJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct UsageJson<'a> {
+    cell: &'a str,
+    count: usize,
+}
+
+pub fn run(args: Args) -> Result<Outcome> {
+    let verilog = is_verilog(&args.output)?;
+    output::keep_inputs(&args.output, [&*args.source.source, &*args.circuit])?;
+    let index = args.source.open()?;
+    let aig = input::circuit(&args.circuit)?;
+    let goal = args.delay.map_or(if args.area { Goal::Area } else { Goal::Delay }, Goal::AreaBy);
+    let options = MapOptions::new().with_goal(goal).with_multi_output(!args.no_multi_output);
+
+    let start = Instant::now();
+    let netlist = mapper::map(&index, &aig, &options)?;
+    let seconds = start.elapsed().as_secs_f64();
+    output::warn(netlist.warnings());
+
+    let mut text = Vec::new();
+    if verilog { netlist.write_verilog(&mut text) } else { netlist.write_blif(&mut text) }?;
+    output::save(&args.output, &text)?;
+    report(&netlist, seconds, args.json)?;
+    Ok(Outcome::Success)
+}
+
+fn is_verilog(path: &Path) -> Result<bool> {
+    match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("v" | "sv") => Ok(true),
+        Some("blif") => Ok(false),
+        _ => bail!("{}: the netlist's name must end in .v or .blif", path.display()),
+    }
+}
+
+fn report(netlist: &Netlist<'_>, seconds: f64, json: bool) -> Result<()> {
+    let (area, delay, cells) = (netlist.area(), netlist.delay(), netlist.instances().len());
+    let usage = netlist.usage();
+    let mut out = output::stdout();
+    if json {
+        let usage =
+            usage.iter().map(|&(cell, count)| UsageJson { cell: cell.name(), count }).collect();
+        output::json_line(&mut out, &ResultJson { area, delay, cells, seconds, usage })?;
+    } else {
+        let (area, delay, cells) =
+            (number(area, 2), number(delay, 2), counted(cells, "cell", "cells"));
+        writeln!(out, "area {area}, delay {delay}, {cells}, mapped in {seconds:.2} s")?;
+        let mut rows = vec![["count", "area", "cell"].map(String::from).to_vec()];
+        rows.extend(usage.iter().map(|&(cell, count)| {
+            vec![
+                count.to_string(),
+                format!("{:.2}", cell.area() * count as f64),
+                cell.name().into(),
+            ]
+        }));
+        output::table(&mut out, "  ", ">><", &rows)?;
+    }
+    Ok(out.flush()?)
+}

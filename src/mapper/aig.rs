@@ -1,0 +1,170 @@
+//! And-inverter graphs.
+
+use std::ops::Not;
+
+use hashbrown::HashMap;
+
+use crate::{Error, Result};
+
+/// A signal of an [`Aig`]: a node or, after `!`, its complement.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Literal(pub(super) u32);
+
+impl Literal {
+    /// The constant 0.
+    pub const FALSE: Self = Self(0);
+    /// The constant 1.
+    pub const TRUE: Self = Self(1);
+
+    #[inline]
+    pub(super) fn new(node: usize, negated: bool) -> Self {
+        Self((node as u32) << 1 | u32::from(negated))
+    }
+
+    #[inline]
+    pub(super) fn node(self) -> usize {
+        self.0 as usize >> 1
+    }
+
+    #[inline]
+    pub(super) fn is_negated(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    #[inline]
+    pub(super) fn negated_if(self, negate: bool) -> Self {
+        Self(self.0 ^ u32::from(negate))
+    }
+
+    /// A position in a table with two entries per node.
+    #[inline]
+    pub(super) fn id(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Not for Literal {
+    type Output = Self;
+
+    #[inline]
+    fn not(self) -> Self {
+        self.negated_if(true)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Port {
+    pub(super) name: String,
+    pub(super) literal: Literal,
+}
+
+/// A latch is a boundary: its state is an input of the logic, and its next state an output.
+#[derive(Clone, Debug)]
+pub(super) struct Latch {
+    pub(super) state: Port,
+    pub(super) next: Literal,
+    pub(super) initial: Option<bool>,
+}
+
+/// A circuit of two-input AND nodes and inverters, structurally hashed.
+///
+/// Read one from AIGER with [`open`](Self::open), or build it node by node.
+#[derive(Clone, Debug)]
+pub struct Aig {
+    pub(super) name: String,
+    /// In topological order. Node 0 is the constant; it, inputs and latches have no fanins.
+    pub(super) fanins: Vec<Option<[Literal; 2]>>,
+    known: HashMap<[Literal; 2], Literal>,
+    pub(super) inputs: Vec<Port>,
+    pub(super) latches: Vec<Latch>,
+    pub(super) outputs: Vec<Port>,
+}
+
+impl Aig {
+    /// The most nodes in a circuit, which keeps every offset of the mapper within 32 bits.
+    pub(super) const MAX_NODES: usize = 1 << 24;
+
+    /// An empty circuit. Netlists take its name as their module's.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            fanins: vec![None],
+            known: HashMap::new(),
+            inputs: Vec::new(),
+            latches: Vec::new(),
+            outputs: Vec::new(),
+        }
+    }
+
+    /// Adds an input port.
+    pub fn add_input(&mut self, name: impl Into<String>) -> Literal {
+        let literal = self.add_source();
+        self.inputs.push(Port { name: name.into(), literal });
+        literal
+    }
+
+    /// Adds an output port.
+    pub fn add_output(&mut self, name: impl Into<String>, literal: Literal) {
+        self.outputs.push(Port { name: name.into(), literal });
+    }
+
+    /// The AND of two literals of this circuit. A node is added only if none serves.
+    pub fn and(&mut self, a: Literal, b: Literal) -> Literal {
+        let (a, b) = (a.min(b), a.max(b));
+        if a == Literal::FALSE || a == !b {
+            return Literal::FALSE;
+        } else if a == Literal::TRUE || a == b {
+            return b;
+        }
+        *self.known.entry([a, b]).or_insert_with(|| {
+            self.fanins.push(Some([a, b]));
+            Literal::new(self.fanins.len() - 1, false)
+        })
+    }
+
+    /// The number of AND nodes.
+    pub fn and_count(&self) -> usize {
+        self.known.len()
+    }
+
+    pub(super) fn add_source(&mut self) -> Literal {
+        self.fanins.push(None);
+        Literal::new(self.fanins.len() - 1, false)
+    }
+
+    /// The inputs, then the latches' states.
+    pub(super) fn sources(&self) -> impl Iterator<Item = &Port> {
+        self.inputs.iter().chain(self.latches.iter().map(|latch| &latch.state))
+    }
+
+    /// The outputs, then the latches' next states.
+    pub(super) fn sinks(&self) -> impl Iterator<Item = Literal> {
+        let next_states = self.latches.iter().map(|latch| latch.next);
+        self.outputs.iter().map(|port| port.literal).chain(next_states)
+    }
+
+    /// For each node, how many sinks and nodes that reach a sink use it.
+    pub(super) fn fanouts(&self) -> Result<Vec<u32>> {
+        if self.fanins.len() > Self::MAX_NODES {
+            return Err(too_large(self.fanins.len()));
+        }
+        let foreign = || Error::argument("the circuit uses a literal of another circuit");
+        let mut fanouts = vec![0; self.fanins.len()];
+        for sink in self.sinks() {
+            *fanouts.get_mut(sink.node()).ok_or_else(foreign)? += 1;
+        }
+        for (node, fanins) in self.fanins.iter().enumerate().rev() {
+            if fanouts[node] > 0 {
+                for fanin in fanins.iter().flatten() {
+                    *fanouts[..node].get_mut(fanin.node()).ok_or_else(foreign)? += 1;
+                }
+            }
+        }
+        Ok(fanouts)
+    }
+}
+
+pub(super) fn too_large(nodes: usize) -> Error {
+    let message = format!("{nodes} nodes are past the limit of {}", Aig::MAX_NODES);
+    Error::new(crate::ErrorKind::Limit, message)
+}

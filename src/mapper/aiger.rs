@@ -1,0 +1,292 @@
+//! Reading binary and ASCII AIGER.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
+use std::path::Path;
+
+use flate2::bufread::MultiGzDecoder;
+use flussab_aiger::aig::{Symbol, SymbolTarget};
+use flussab_aiger::{InnerParseError, ParseError, ascii, binary};
+use hashbrown::HashMap;
+
+use super::aig::{Aig, Latch, Literal, Port, too_large};
+use crate::{Error, ErrorKind, Location, Result};
+
+/// Room for the most nodes in ASCII, with long names.
+const MAX_BYTES: u64 = 1 << 30;
+
+impl Aig {
+    /// Reads a binary or ASCII AIGER file, plain or gzipped. The file's stem names the circuit.
+    ///
+    /// Bad-state properties become outputs. Ports without a name get ABC's: `pi0`, `po0`, `lo0`.
+    ///
+    /// # Errors
+    /// [`Io`](ErrorKind::Io); [`Syntax`](ErrorKind::Syntax) with the place, also for constraints
+    /// and liveness properties, which no netlist can hold; [`Limit`](ErrorKind::Limit) past 2^24 nodes.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::from_reader(path, File::open(path).map_err(|error| Error::io(path, &error))?)
+    }
+
+    /// As [`open`](Self::open), from a stream that `path` names.
+    pub fn from_reader(path: impl AsRef<Path>, input: impl Read) -> Result<Self> {
+        let path = path.as_ref();
+        let bytes = read_all(input).map_err(|error| Error::io(path, &error))?;
+        let file = path.display().to_string();
+        let stem = path.file_name().unwrap_or_default().to_string_lossy();
+        let name = [".gz", ".aig", ".aag"].iter().fold(&*stem, |s, end| s.trim_end_matches(end));
+        Listing::parse(bytes, &file)?.build(name, &file)
+    }
+}
+
+/// Reads it all, unless the first bytes already show that it is no AIGER.
+fn read_all(input: impl Read) -> std::io::Result<Vec<u8>> {
+    let mut input = BufReader::new(input);
+    let mut input: Box<dyn Read> = match input.fill_buf()?.first() {
+        Some(0x1f) => Box::new(MultiGzDecoder::new(input)),
+        _ => Box::new(input),
+    };
+    let mut bytes = Vec::new();
+    input.by_ref().take(6).read_to_end(&mut bytes)?;
+    if bytes.starts_with("\u{feff}".as_bytes()) {
+        bytes.drain(..3);
+    }
+    if bytes.starts_with(b"aag") || bytes.starts_with(b"aig") {
+        input.take(MAX_BYTES).read_to_end(&mut bytes)?;
+    }
+    Ok(bytes)
+}
+
+/// What the file lists, in its own numbering.
+#[derive(Default)]
+struct Listing {
+    inputs: Vec<u32>,
+    /// State, next state and initial value.
+    latches: Vec<(u32, u32, Option<bool>)>,
+    /// The outputs, then the bad-state properties.
+    outputs: Vec<u32>,
+    plain_outputs: usize,
+    /// Output and inputs.
+    ands: Vec<(u32, [u32; 2])>,
+    symbols: HashMap<SymbolTarget, String>,
+    /// Whether inputs and AND gates have a line each.
+    ascii: bool,
+}
+
+/// The two parsers have the same steps but no common trait.
+macro_rules! read_body {
+    ($listing:ident, $latches:expr, |$latch:ident| $state:expr, |$and:ident| $output:expr) => {{
+        let mut section = $latches;
+        while let Some($latch) = section.next_latch()? {
+            $listing.latches.push(($state, $latch.next_state, $latch.initialization));
+        }
+        let mut section = section.outputs()?;
+        while let Some(output) = section.next_output()? {
+            $listing.outputs.push(output);
+        }
+        $listing.plain_outputs = $listing.outputs.len();
+        let mut section = section.bad_state_properties()?;
+        while let Some(output) = section.next_bad_state_property()? {
+            $listing.outputs.push(output);
+        }
+        let section = section.invariant_constraints()?.justice_properties()?;
+        let section = section.justice_property_local_fairness_constraints()?;
+        let mut section = section.fairness_constraints()?.and_gates()?;
+        while let Some($and) = section.next_and_gate()? {
+            $listing.ands.push(($output, $and.inputs));
+        }
+        let mut section = section.symbols()?;
+        while let Some(Symbol { target, name }) = section.next_symbol()? {
+            $listing.symbols.insert(target, name.into_owned());
+        }
+    }};
+}
+
+impl Listing {
+    fn parse(mut bytes: Vec<u8>, file: &str) -> Result<Self> {
+        let ascii = bytes.starts_with(b"aag");
+        if ascii {
+            bytes.retain(|&byte| byte != b'\r');
+            // Only a cut-off list of gates needs its last line end to be told from a whole one.
+            let last_line = bytes.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+            if last_line.first().is_some_and(u8::is_ascii_alphabetic) {
+                bytes.push(b'\n');
+            }
+        }
+        check_header(&bytes).map_err(|error| error.at(Location::new(file).with_line(1)))?;
+        Self::read(&bytes, ascii).map_err(|error| match *error {
+            InnerParseError::SyntaxError(error) => {
+                let (line, column) = (error.location.line as u64, error.location.column as u64);
+                let place = Location::new(file).with_line(line).with_column(column);
+                Error::new(ErrorKind::Syntax, error.msg).at(place)
+            }
+            InnerParseError::IoError(error) => Error::io(Path::new(file), &error),
+        })
+    }
+
+    fn read(bytes: &[u8], ascii: bool) -> Result<Self, ParseError> {
+        let mut listing = Self { ascii, ..Self::default() };
+        if ascii {
+            let mut section = ascii::Parser::from_read(bytes, Default::default())?.inputs()?;
+            while let Some(input) = section.next_input()? {
+                listing.inputs.push(input);
+            }
+            read_body!(listing, section.latches()?, |latch| latch.state, |and| and.output);
+        } else {
+            let parser = binary::Parser::from_read(bytes, Default::default())?;
+            let mut numbers = (2..).step_by(2);
+            listing.inputs.extend(numbers.by_ref().take(parser.header().input_count));
+            let mut next = || numbers.next().unwrap_or_default();
+            read_body!(listing, parser.latches()?, |latch| next(), |and| next());
+        }
+        Ok(listing)
+    }
+
+    fn build(mut self, name: &str, file: &str) -> Result<Aig> {
+        let first_latch = 2 + if self.ascii { self.inputs.len() } else { 0 };
+        let first_output = first_latch + self.latches.len();
+        let first_and = first_output + self.outputs.len();
+        let mut builder = Builder {
+            aig: Aig::new(name),
+            variables: HashMap::with_capacity(self.inputs.len() + self.ands.len()),
+            ands: &self.ands,
+            file,
+            first_and,
+            ascii: self.ascii,
+        };
+        let mut name_of = |target, prefix: &str, number: usize, count: usize| {
+            let digits = count.saturating_sub(1).max(1).ilog10() as usize + 1;
+            let name = self.symbols.remove(&target).filter(|name| !name.is_empty());
+            name.unwrap_or_else(|| format!("{prefix}{number:0digits$}"))
+        };
+
+        builder.variables.insert(0, Variable::Built(Literal::FALSE));
+        for (i, &input) in self.inputs.iter().enumerate() {
+            let name = name_of(SymbolTarget::Input(i), "pi", i, self.inputs.len());
+            let literal = builder.aig.add_input(name);
+            builder.define(input, Variable::Built(literal), 2 + i)?;
+        }
+        for (i, &(state, _, initial)) in self.latches.iter().enumerate() {
+            let name = name_of(SymbolTarget::Latch(i), "lo", i, self.latches.len());
+            let literal = builder.aig.add_source();
+            builder.aig.latches.push(Latch {
+                state: Port { name, literal },
+                next: literal,
+                initial,
+            });
+            builder.define(state, Variable::Built(literal), first_latch + i)?;
+        }
+        for (i, &(output, _)) in self.ands.iter().enumerate() {
+            builder.define(output, Variable::Unbuilt(i), builder.line_of_and(i))?;
+        }
+        for (i, &(output, _)) in self.ands.iter().enumerate() {
+            builder.literal(output, builder.line_of_and(i))?;
+        }
+        for (i, &(_, next, _)) in self.latches.iter().enumerate() {
+            builder.aig.latches[i].next = builder.literal(next, first_latch + i)?;
+        }
+        for (i, &output) in self.outputs.iter().enumerate() {
+            let target = match i.checked_sub(self.plain_outputs) {
+                Some(property) => SymbolTarget::BadStateProperty(property),
+                None => SymbolTarget::Output(i),
+            };
+            let literal = builder.literal(output, first_output + i)?;
+            builder.aig.add_output(name_of(target, "po", i, self.outputs.len()), literal);
+        }
+        Ok(builder.aig)
+    }
+}
+
+/// Refuses what is no AIGER, too large or not a plain circuit, before anything is allocated.
+fn check_header(bytes: &[u8]) -> Result<()> {
+    let line = bytes.split(|&byte| byte == b'\n').next().unwrap_or_default();
+    let line = String::from_utf8_lossy(&line[..line.len().min(200)]);
+    let mut fields = line.split(' ');
+    if !matches!(fields.next(), Some("aag" | "aig")) {
+        return Err(Error::new(ErrorKind::Syntax, "not AIGER: it must start with `aig` or `aag`"));
+    } else if bytes.len() as u64 > MAX_BYTES {
+        return Err(Error::new(ErrorKind::Limit, "the circuit is past the limit of 1 GiB"));
+    }
+    // M I L O A B C J F. The parser reports what is not a number.
+    let counts: Vec<usize> = fields.map_while(|field| field.parse().ok()).collect();
+    let nodes =
+        [1, 2, 4].iter().filter_map(|&i| counts.get(i)).fold(0, |sum, n| n.saturating_add(sum));
+    if nodes >= Aig::MAX_NODES {
+        return Err(too_large(nodes));
+    } else if counts.iter().skip(6).any(|&count| count > 0) {
+        let message = "constraints, justice and fairness properties cannot be mapped";
+        return Err(Error::new(ErrorKind::Syntax, message));
+    }
+    Ok(())
+}
+
+#[derive(Clone, Copy)]
+enum Variable {
+    /// The number of an AND gate that is not built yet.
+    Unbuilt(usize),
+    /// Waiting for its inputs. To meet it again is a loop.
+    Open(usize),
+    Built(Literal),
+}
+
+/// Builds gates in topological order, which ASCII AIGER need not list them in.
+struct Builder<'a> {
+    aig: Aig,
+    variables: HashMap<u32, Variable>,
+    ands: &'a [(u32, [u32; 2])],
+    file: &'a str,
+    first_and: usize,
+    ascii: bool,
+}
+
+impl Builder<'_> {
+    fn line_of_and(&self, gate: usize) -> usize {
+        self.first_and + if self.ascii { gate } else { 0 }
+    }
+
+    fn error(&self, line: usize, message: String) -> Error {
+        Error::new(ErrorKind::Syntax, message).at(Location::new(self.file).with_line(line as u64))
+    }
+
+    fn define(&mut self, literal: u32, variable: Variable, line: usize) -> Result<()> {
+        match self.variables.insert(literal >> 1, variable) {
+            Some(_) => Err(self.error(line, format!("literal {literal} is defined twice"))),
+            None => Ok(()),
+        }
+    }
+
+    fn get(&self, literal: u32, line: usize) -> Result<Variable> {
+        match self.variables.get(&(literal >> 1)) {
+            Some(Variable::Built(built)) => Ok(Variable::Built(built.negated_if(literal & 1 == 1))),
+            Some(&variable) => Ok(variable),
+            None => Err(self.error(line, format!("literal {literal} is never defined"))),
+        }
+    }
+
+    fn literal(&mut self, literal: u32, line: usize) -> Result<Literal> {
+        let mut pending = Vec::new();
+        loop {
+            let Some(&gate) = pending.last() else {
+                match self.get(literal, line)? {
+                    Variable::Built(built) => return Ok(built),
+                    Variable::Unbuilt(gate) | Variable::Open(gate) => pending.push(gate),
+                }
+                continue;
+            };
+            let ((output, [a, b]), line) = (self.ands[gate], self.line_of_and(gate));
+            self.variables.insert(output >> 1, Variable::Open(gate));
+            match (self.get(a, line)?, self.get(b, line)?) {
+                (Variable::Built(a), Variable::Built(b)) => {
+                    self.variables.insert(output >> 1, Variable::Built(self.aig.and(a, b)));
+                    pending.pop();
+                }
+                (Variable::Open(_), _) | (_, Variable::Open(_)) => {
+                    return Err(self.error(line, format!("AND gate {output} is part of a loop")));
+                }
+                (Variable::Unbuilt(input), _) | (_, Variable::Unbuilt(input)) => {
+                    pending.push(input)
+                }
+            }
+        }
+    }
+}

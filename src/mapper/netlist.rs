@@ -1,0 +1,114 @@
+//! The mapped circuit.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use crate::{Cell, Warning};
+
+/// A cell placed in a [`Netlist`], with the number of the net on each pin.
+#[derive(Clone, Debug)]
+pub struct Instance<'a> {
+    pub(super) cell: &'a Cell,
+    /// Inputs, then outputs.
+    pub(super) nets: Box<[usize]>,
+}
+
+impl<'a> Instance<'a> {
+    /// The cell.
+    pub fn cell(&self) -> &'a Cell {
+        self.cell
+    }
+
+    /// The net on each of [`Cell::inputs`].
+    pub fn input_nets(&self) -> &[usize] {
+        &self.nets[..self.cell.inputs().len()]
+    }
+
+    /// The net on each of [`Cell::outputs`]. An unused output has a net of its own.
+    pub fn output_nets(&self) -> &[usize] {
+        &self.nets[self.cell.inputs().len()..]
+    }
+
+    /// Each pin's name and net, inputs first.
+    pub(super) fn pins(&self) -> impl Iterator<Item = (&'a str, usize)> {
+        let inputs = self.cell.inputs().iter().map(|pin| pin.name());
+        let outputs = self.cell.outputs().iter().map(|pin| pin.name());
+        inputs.chain(outputs).zip(self.nets.iter().copied())
+    }
+}
+
+pub(super) struct MappedLatch {
+    pub(super) state: usize,
+    pub(super) next: usize,
+    pub(super) initial: Option<bool>,
+}
+
+/// A circuit of library cells, as [`map`](super::map) gives it.
+///
+/// Nets are numbered: the circuit's inputs come first, in order, then its latches' states. Every
+/// output has a net of its own, driven by a cell.
+pub struct Netlist<'a> {
+    pub(super) name: String,
+    pub(super) names: super::names::NetNames,
+    pub(super) inputs: usize,
+    pub(super) latches: Vec<MappedLatch>,
+    pub(super) outputs: Vec<usize>,
+    pub(super) instances: Vec<Instance<'a>>,
+    pub(super) nets: usize,
+    pub(super) delay: f64,
+    pub(super) warnings: Vec<Warning>,
+}
+
+impl<'a> Netlist<'a> {
+    /// The sum of the cells' areas. Latches are not counted.
+    pub fn area(&self) -> f64 {
+        self.instances.iter().fold(0.0, |area, instance| area + instance.cell.area())
+    }
+
+    /// The longest path, as the sum of the index's pin delays.
+    pub fn delay(&self) -> f64 {
+        self.delay
+    }
+
+    /// The cells, each after those that drive it.
+    pub fn instances(&self) -> &[Instance<'a>] {
+        &self.instances
+    }
+
+    /// The net of each of the circuit's outputs.
+    pub fn output_nets(&self) -> &[usize] {
+        &self.outputs
+    }
+
+    /// The number of nets.
+    pub fn net_count(&self) -> usize {
+        self.nets
+    }
+
+    /// Each cell that is used, with its number of instances, the most used first.
+    pub fn usage(&self) -> Vec<(&'a Cell, usize)> {
+        let mut by_name = BTreeMap::new();
+        for Instance { cell, .. } in &self.instances {
+            by_name.entry(cell.name()).or_insert((*cell, 0)).1 += 1;
+        }
+        let mut usage: Vec<_> = by_name.into_values().collect();
+        usage.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+        usage
+    }
+
+    /// A required time that was missed, and ports that had to be renamed.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}
+
+impl fmt::Debug for Netlist<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Netlist")
+            .field("name", &self.name)
+            .field("cells", &self.instances.len())
+            .field("area", &self.area())
+            .field("delay", &self.delay)
+            .finish_non_exhaustive()
+    }
+}

@@ -24,7 +24,7 @@ pub(super) const OUTPUTS: usize = 64;
 pub(super) const DRAFT: usize = 64 << 20;
 /// Bytes of finished cells: names, pins, timings and truth tables.
 const MEMORY: u64 = 256 << 20;
-/// Word operations spent on evaluating functions.
+/// Word operations spent on functions. Pins and arcs are charged what they take in that unit.
 const WORK: u64 = 1 << 33;
 
 #[cold]
@@ -57,7 +57,7 @@ impl Budget {
         self.work += work;
         if self.work > WORK {
             let limit = format_args!("2^{} operations", WORK.ilog2());
-            return Err(exceeded("evaluating the library's functions is", limit));
+            return Err(exceeded("the work on the library's pins, functions and arcs is", limit));
         }
         Ok(())
     }

@@ -158,6 +158,7 @@ fn one_bad_cell_is_invalid_and_the_rest_load() {
         ("area : 1,5;".into(), "`1,5` is not a number"),
         ("area : nan;".into(), "not a number"),
         ("dont_use : maybe;".into(), "neither true nor false"),
+        ("bundle (D) { members (X, X); }".into(), "pin X is declared twice"),
         ("bus (D) { bus_type : nope; }".into(), "no bus_type"),
         (timing("(nope) { values (\"1, 2\"); }"), "no table template `nope`"),
         (timing("(scalar) { values (\"1, 2\"); }"), "2 values where its indices need 1"),

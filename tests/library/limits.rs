@@ -61,6 +61,14 @@ fn buses_and_tables_cannot_exhaust_memory() {
 }
 
 #[test]
+fn a_macros_tables_do_not_count() {
+    let timing = format!("timing () {{ cell_rise (t) {{ values (\"{}\"); }} }}", "1,".repeat(2000));
+    let pins: String = (0..5000).map(|i| format!("pin (P{i}) {{ {timing} }}")).collect();
+    let index = read(library(&format!("cell (block) {{ {pins} }}")));
+    assert_eq!(index.cells()[0].inputs().len(), 5000);
+}
+
+#[test]
 fn includes_cannot_multiply_without_end() {
     let folder = tempfile::tempdir().unwrap();
     for (copies, levels, what) in [(1, 20, "nest"), (10, 9, "20000")] {

@@ -85,7 +85,7 @@ impl Axis {
             "output_net_length" | "output_net_wire_cap" => (0.0, 0.0),
             _ => return Err(format!("a delay cannot be looked up by `{}`", excerpt(variable))),
         };
-        if index.is_empty() || !index.is_sorted_by(|a, b| a < b) {
+        if !index.is_sorted_by(|a, b| a < b) {
             return Err(format!("the index of {variable} does not increase"));
         }
         if index.len() == 1 {
@@ -105,13 +105,13 @@ impl Axis {
 /// Interpolates or extrapolates linearly along each axis. The slope is that of the segment used.
 fn look_up(table: &Table, header: &Header, point: Point) -> Result<Timing, String> {
     let values = &table.values;
-    let mut axes = [Axis::ABSENT; 3];
+    let mut scales = [None; 3];
     match header.templates.get(&*table.template) {
         // Without a template, only a single value has a meaning.
         None if values.len() == 1 || &*table.template == "scalar" => {}
         None => return Err(format!("there is no table template `{}`", excerpt(&table.template))),
         Some(template) => {
-            for (number, axis) in axes.iter_mut().enumerate() {
+            for (number, scale) in scales.iter_mut().enumerate() {
                 let index = match (&table.indices[number], &template.indices[number]) {
                     (Some(own), _) => Some(&own[..]),
                     (None, Some(shared)) => {
@@ -120,21 +120,24 @@ fn look_up(table: &Table, header: &Header, point: Point) -> Result<Timing, Strin
                     (None, None) => None,
                 };
                 match (&template.variables[number], index) {
-                    (Some(variable), Some(index)) => {
-                        *axis = Axis::new(variable, index, header, point)?
-                    }
+                    (Some(variable), Some(index @ [_, ..])) => *scale = Some((variable, index)),
                     (None, None) => {}
                     (None, _) => {
                         return Err(format!("a table's template has no variable_{}", number + 1));
                     }
-                    (_, None) => return Err(format!("a table has no index_{}", number + 1)),
+                    _ => return Err(format!("a table has no index_{}", number + 1)),
                 }
             }
         }
     }
-    let needed = axes.iter().fold(1usize, |size, axis| size.saturating_mul(axis.points));
+    let needed =
+        scales.iter().flatten().fold(1usize, |size, (_, index)| size.saturating_mul(index.len()));
     if values.len() != needed {
         return Err(format!("a table has {} values where its indices need {needed}", values.len()));
+    }
+    let mut axes = [Axis::ABSENT; 3];
+    for (axis, (variable, index)) in axes.iter_mut().zip(scales.into_iter().flatten()) {
+        *axis = Axis::new(variable, index, header, point)?;
     }
     let row = axes.iter().rev().map(|axis| axis.points).find(|&points| points > 1).unwrap_or(1);
     if !values.has_rows_of(row) {

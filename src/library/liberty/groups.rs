@@ -13,6 +13,9 @@ use crate::library::text::{Place, Text, decode};
 use crate::library::{BuildOptions, limits};
 use crate::truth::expr::excerpt;
 
+/// A cell with more pin groups is far too wide to match, so its tables are not kept.
+const MACRO_GROUPS: usize = 512;
+
 /// Where a statement starts. Its line is worked out only if it is asked for.
 #[derive(Clone, Copy)]
 pub(super) struct Site<'a, 'r> {
@@ -62,9 +65,10 @@ pub(super) struct Groups<'a> {
     waiting: Vec<CellDraft>,
     /// Whether a cell of this library has been finished with the settings so far.
     settings_used: bool,
-    /// Bytes held in the header and the variables, and in cells.
+    /// Bytes held in the header and the variables, in the open cell, and in the waiting cells.
     header_size: usize,
     draft_size: usize,
+    waiting_size: usize,
 }
 
 impl<'a> Groups<'a> {
@@ -83,6 +87,7 @@ impl<'a> Groups<'a> {
             settings_used: false,
             header_size: 0,
             draft_size: 0,
+            waiting_size: 0,
         }
     }
 
@@ -280,7 +285,10 @@ impl<'a> Groups<'a> {
                 };
                 let has_delay = arc.edges[edge].tables[Quantity::Delay as usize].is_some();
                 let is_clocked = arc.kind != ArcKind::Combinational || cell.sequential;
-                if is_clocked || has_delay && quantity != Quantity::Delay {
+                if is_clocked
+                    || cell.groups.len() > MACRO_GROUPS
+                    || has_delay && quantity != Quantity::Delay
+                {
                     return Ok(None);
                 }
                 let table = Table::new(raw, site.place(), &mut self.recent);
@@ -321,7 +329,8 @@ impl<'a> Groups<'a> {
                 let ready = self.waiting.is_empty()
                     && cell.iter().all(|cell| resolve::is_ready(cell, &self.header));
                 self.waiting.extend(cell);
-                if ready || self.draft_size > limits::DRAFT / 4 {
+                self.waiting_size += std::mem::take(&mut self.draft_size);
+                if ready || self.waiting_size > limits::DRAFT / 4 {
                     self.finish_cells()?;
                 }
             }
@@ -337,7 +346,7 @@ impl<'a> Groups<'a> {
             self.catalog.add(entry.map_err(|error| draft.place.error(error))?)?;
             self.settings_used = true;
         }
-        self.draft_size = 0;
+        self.waiting_size = 0;
         Ok(())
     }
 }

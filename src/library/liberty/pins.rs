@@ -80,6 +80,29 @@ fn expand(name: &str) -> Vec<String> {
     }
 }
 
+/// What a bus or bundle consists of.
+enum Layout {
+    Members(Vec<String>),
+    Bits((i32, i32)),
+    Unknown,
+}
+
+impl Layout {
+    fn of(group: &PinGroup, draft: &CellDraft, header: &Header) -> Self {
+        match group.kind {
+            GroupKind::Pin => Self::Unknown,
+            GroupKind::Bundle => Self::Members(
+                grammar::names(&group.members).flat_map(expand).take(limits::PINS + 1).collect(),
+            ),
+            GroupKind::Bus => {
+                let bus_type =
+                    draft.bus_types.get(&group.members).or(header.bus_types.get(&group.members));
+                bus_type.and_then(|bus_type| bus_type.bounds()).map_or(Self::Unknown, Self::Bits)
+            }
+        }
+    }
+}
+
 impl<'a> Pins<'a> {
     pub(super) fn new(draft: &'a CellDraft, header: &'a Header) -> Result<Self> {
         let style = header.settings.bus_naming_style.as_deref();
@@ -97,6 +120,7 @@ impl<'a> Pins<'a> {
             if names().next().is_none() {
                 pins.fail("a pin has no name".to_owned(), group);
             }
+            let layout = Layout::of(group, draft, header);
             for name in names() {
                 if name.len() > limits::NAME {
                     return Err(group
@@ -105,7 +129,7 @@ impl<'a> Pins<'a> {
                 }
                 match group.kind {
                     GroupKind::Pin => pins.add_pins(name, id, draft)?,
-                    _ => pins.add_bus(name, id, draft, header)?,
+                    _ => pins.add_bus(name, group, &layout)?,
                 }
             }
         }
@@ -114,6 +138,10 @@ impl<'a> Pins<'a> {
 
     fn fail(&mut self, cause: String, group: &PinGroup) {
         self.fault.get_or_insert_with(|| Fault::new(cause, &group.place));
+    }
+
+    fn declared_twice(&mut self, pin: usize, group: &PinGroup) {
+        self.fail(format!("pin {} is declared twice", excerpt(&self.list[pin].name)), group);
     }
 
     fn add_pins(&mut self, name: &str, id: usize, draft: &'a CellDraft) -> Result<()> {
@@ -130,10 +158,7 @@ impl<'a> Pins<'a> {
                 |group: &PinGroup| group.kind == GroupKind::Pin && group.parent.is_none();
             let last = members.last().map(|member| member.group);
             if is_plain(group) && last.is_some_and(is_plain) {
-                self.fail(
-                    format!("pin {} is declared twice", excerpt(&self.list[position].name)),
-                    group,
-                );
+                self.declared_twice(position, group);
             }
             // A pin that its bus does not list still inherits from it.
             if let Some(parent) = group.parent.filter(|_| last.is_none()) {
@@ -145,27 +170,14 @@ impl<'a> Pins<'a> {
         Ok(())
     }
 
-    fn add_bus(
-        &mut self,
-        name: &str,
-        id: usize,
-        draft: &'a CellDraft,
-        header: &Header,
-    ) -> Result<()> {
-        let group = &draft.groups[id];
-        let names: Vec<_> = if group.kind == GroupKind::Bundle {
-            grammar::names(&group.members).flat_map(expand).take(limits::PINS + 1).collect()
-        } else {
-            let bus_type =
-                draft.bus_types.get(&group.members).or(header.bus_types.get(&group.members));
-            match bus_type.and_then(|bus_type| bus_type.bounds()) {
-                _ if range(name).is_some() => expand(name),
-                Some(bounds) => bits(bounds)
-                    .take(limits::PINS + 1)
-                    .map(|bit| self.bit_name(name, bit))
-                    .collect(),
-                None => Vec::new(),
+    fn add_bus(&mut self, name: &str, group: &'a PinGroup, layout: &Layout) -> Result<()> {
+        let names: Vec<_> = match layout {
+            Layout::Members(names) => names.clone(),
+            _ if range(name).is_some() => expand(name),
+            Layout::Bits(bounds) => {
+                bits(*bounds).take(limits::PINS + 1).map(|bit| self.bit_name(name, bit)).collect()
             }
+            Layout::Unknown => Vec::new(),
         };
         if names.is_empty() {
             let cause = match group.kind {
@@ -179,13 +191,11 @@ impl<'a> Pins<'a> {
         for (bit, name) in names.into_iter().enumerate() {
             let position = self.position(name)?;
             let members = &mut self.list[position].members;
-            // A bundle's members may have been declared before it, and still override it.
-            members.insert(0, Member { group, bit, width });
-            if members.get(1).is_some_and(|other| other.group.kind != GroupKind::Pin) {
-                self.fail(
-                    format!("pin {} is declared twice", excerpt(&self.list[position].name)),
-                    group,
-                );
+            if members.first().is_none_or(|other| other.group.kind == GroupKind::Pin) {
+                // A bundle's members may have been declared before it, and still override it.
+                members.insert(0, Member { group, bit, width });
+            } else {
+                self.declared_twice(position, group);
             }
             positions.push(position);
         }

@@ -62,7 +62,7 @@ pub(super) fn entry(
     catalog: &mut Catalog,
 ) -> Result<Entry> {
     let pins = Pins::new(draft, header)?;
-    catalog.budget.spend(512 * pins.size as u64)?;
+    catalog.budget.spend(2048 * pins.size as u64)?;
     let mut cell = Cell::new(&draft.name, draft.area.unwrap_or(0.0));
     cell.format = Some(Format::Liberty);
     let (mut input_of, mut outputs, mut driven) =

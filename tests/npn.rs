@@ -335,6 +335,13 @@ fn transforms_apply_compose_and_invert() {
 }
 
 #[test]
+fn transforms_display_as_formulas() {
+    let transform = Transform::new(&[10, 1, 2, 3, 4, 5, 6, 7, 8, 9, 0], 0b101, false).unwrap();
+    assert_eq!(transform.to_string(), "f(!x10, x1, !x2, x3, x4, x5, x6, x7, x8, x9, x0)");
+    assert_eq!(Transform::new(&[], 0, true).unwrap().to_string(), "!f()");
+}
+
+#[test]
 fn bad_transforms_are_refused() {
     let two = Transform::identity(2).unwrap();
     let errors = [

@@ -1,6 +1,7 @@
 //! A cheap hash that is the same for every member of an NPN class.
 
-use crate::truth::kernels::{Cube, Level};
+use crate::truth::TruthTable;
+use crate::truth::kernels::{Counts, Level};
 
 /// A 64-bit finalizer: two rounds of shift and multiply.
 #[inline]
@@ -16,9 +17,10 @@ fn mix(value: u64) -> u64 {
 pub(crate) fn invariant(inputs: usize, words: &[u64]) -> u64 {
     let level = Level::best();
     let ones = level.count_ones(words);
+    let mut first_order = [Counts::default(); TruthTable::MAX_INPUTS];
+    level.first_order(words, &mut first_order[..inputs]);
     // How far the cofactors are apart depends on no phase, and a sum depends on no order.
-    let signatures = (0..inputs).fold(0u64, |sum, input| {
-        let counts = level.counts(words, Cube::default(), input);
+    let signatures = first_order[..inputs].iter().fold(0u64, |sum, counts| {
         let skew = ones.abs_diff(2 * u64::from(counts.cofactor));
         sum.wrapping_add(mix(skew << 32 | u64::from(counts.difference)))
     });

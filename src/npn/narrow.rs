@@ -4,6 +4,7 @@
 
 use std::array::from_fn;
 use std::cmp::Ordering;
+use std::hint::select_unpredictable;
 
 use super::subject::{Subject, key, members};
 use crate::truth::kernels::{Counts, Level};
@@ -33,6 +34,22 @@ fn difference<const W: usize>(table: &[u64; W], input: usize) -> [u64; W] {
         Some(outer) => from_fn(|i| table[i] ^ table[(i ^ 1 << outer) % W]),
         None => table.map(|bits| bits ^ word::flip(bits, input)),
     }
+}
+
+/// Moves the literal `order[p]` to each position `p`. Every step is taken whether or not it changes
+/// anything, which is cheaper than the branches that would be mispredicted.
+#[inline(always)]
+fn arrange_word(mut bits: u64, order: &[u8; INPUTS]) -> u64 {
+    let mut places: [usize; INPUTS] = from_fn(|p| usize::from(order[p] >> 1));
+    for position in 0..word::INPUTS {
+        let place = places[position];
+        bits = word::swap(bits, position, place);
+        for later in &mut places[position + 1..word::INPUTS] {
+            *later = select_unpredictable(*later == position, place, *later);
+        }
+        bits = select_unpredictable(order[position] & 1 == 1, word::flip(bits, position), bits);
+    }
+    bits
 }
 
 impl<const W: usize> Narrow<W> {
@@ -97,6 +114,8 @@ impl<const W: usize> Narrow<W> {
 }
 
 impl<const W: usize> Subject<INPUTS> for Narrow<W> {
+    const CACHES: bool = false;
+
     #[inline(always)]
     fn uses_differences(&self) -> bool {
         true
@@ -140,11 +159,15 @@ impl<const W: usize> Subject<INPUTS> for Narrow<W> {
 
     #[inline(always)]
     fn build(&mut self, order: &[u8; INPUTS], output_negated: bool) {
+        self.current = self.function.map(|bits| bits ^ 0u64.wrapping_sub(output_negated.into()));
+        if W == 1 {
+            self.current[0] = arrange_word(self.current[0], order);
+            return;
+        }
         let mut targets = [0; INPUTS];
         for (position, literal) in order.iter().enumerate().take(Self::WIDTH) {
             targets[usize::from(literal >> 1) % INPUTS] = (position as u8) << 1 | literal & 1;
         }
-        self.current = self.function.map(|bits| bits ^ 0u64.wrapping_sub(output_negated.into()));
         self.level.permute(&mut self.current, &targets[..Self::WIDTH]);
     }
 

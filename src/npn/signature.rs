@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::truth::TruthTable;
-use crate::truth::kernels::{Cube, Level};
+use crate::truth::kernels::{Counts, Cube, Level};
 
 /// The Boolean difference and cofactor signature of a cube of positive literals.
 ///
@@ -28,7 +28,9 @@ pub struct DcSignature {
 impl DcSignature {
     /// The first-order signature of each input.
     pub fn of_inputs(function: &TruthTable) -> Vec<Self> {
-        (0..function.inputs()).map(|input| Self::count(function, 0, input)).collect()
+        let first_order = &mut [Counts::default(); TruthTable::MAX_INPUTS][..function.inputs()];
+        Level::best().first_order(function.words(), first_order);
+        first_order.iter().copied().map(Self::new).collect()
     }
 
     /// The signature of the cube in which the given inputs are 1. The difference is taken with
@@ -50,13 +52,12 @@ impl DcSignature {
         }
         let last =
             *cube.last().ok_or_else(|| Error::argument("a cube needs at least one input"))?;
-        Ok(Self::count(function, set ^ 1 << last, last))
+        let others = Cube::positive(set ^ 1 << last);
+        Ok(Self::new(Level::best().counts(function.words(), others, last)))
     }
 
-    fn count(function: &TruthTable, others: u32, last: usize) -> Self {
-        // The zeros past the last minterm of a short table add nothing to either count.
-        let counts = Level::best().counts(function.words(), Cube::positive(others), last);
-        Self { cofactor: counts.cofactor, difference: counts.difference }
+    fn new(Counts { cofactor, difference }: Counts) -> Self {
+        Self { cofactor, difference }
     }
 
     /// Minterms of the function inside the cube.

@@ -30,6 +30,9 @@ pub(super) fn members(set: impl Into<u64>) -> impl Iterator<Item = usize> {
 /// A function of up to `N` inputs, with room for the tables of two candidates: the current one
 /// and the best so far.
 pub(super) trait Subject<const N: usize> {
+    /// Whether second-order signatures are dear enough to be cached.
+    const CACHES: bool;
+
     /// False only for the baseline of the paper's experiment, where every difference reads zero.
     fn uses_differences(&self) -> bool;
 

@@ -180,12 +180,18 @@ impl Transform {
 
 impl fmt::Display for Transform {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.output_negated { "!f(" } else { "f(" })?;
+        // Written out in one piece, since `canon` prints millions of these.
+        let mut text = String::with_capacity(4 + ", !x23".len() * self.inputs());
+        text.push_str(if self.output_negated { "!f(" } else { "f(" });
         for (input, literal) in self.literals().iter().enumerate() {
-            f.write_str([["x", "!x"], [", x", ", !x"]][input.min(1)][usize::from(literal & 1)])?;
-            write!(f, "{}", literal >> 1)?;
+            let leaf = literal >> 1;
+            text.push_str(if input > 0 { ", " } else { "" });
+            text.push_str(if literal & 1 == 1 { "!x" } else { "x" });
+            text.extend((leaf >= 10).then(|| char::from(b'0' + leaf / 10)));
+            text.push(char::from(b'0' + leaf % 10));
         }
-        f.write_str(")")
+        text.push(')');
+        f.pad(&text)
     }
 }
 

@@ -54,8 +54,12 @@ impl<'a, const DC: bool> Wide<'a, DC> {
         scratch.current.words.clear();
         scratch.best.words.clear();
         let mut first_order = [Counts::default(); INPUTS];
-        for (input, counts) in first_order[..inputs].iter_mut().enumerate() {
-            *counts = Self::counts(level, words, 0, input);
+        if DC {
+            level.first_order(words, &mut first_order[..inputs]);
+        } else {
+            for (input, counts) in first_order[..inputs].iter_mut().enumerate() {
+                *counts = Self::counts(level, words, 0, input);
+            }
         }
         let ones = level.count_ones(words) as u32;
         let steps = inputs as u64 * words.len() as u64;
@@ -90,6 +94,8 @@ impl<'a, const DC: bool> Wide<'a, DC> {
 }
 
 impl<const DC: bool> Subject<INPUTS> for Wide<'_, DC> {
+    const CACHES: bool = true;
+
     fn uses_differences(&self) -> bool {
         DC
     }
@@ -146,8 +152,10 @@ impl<const DC: bool> Subject<INPUTS> for Wide<'_, DC> {
         for (position, literal) in order[..self.inputs].iter().enumerate() {
             positions[usize::from(literal >> 1)] = (position as u8) << 1 | literal & 1;
         }
-        let targets =
-            current.order.map(|literal| positions[usize::from(literal >> 1)] ^ literal & 1);
+        let mut targets = current.order;
+        for literal in &mut targets[..self.inputs] {
+            *literal = positions[usize::from(*literal >> 1)] ^ *literal & 1;
+        }
         self.level.permute(&mut current.words, &targets[..self.inputs]);
         if current.output_negated != output_negated {
             current.words.iter_mut().for_each(|word| *word = !*word);

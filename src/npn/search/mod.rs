@@ -215,7 +215,7 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
             position + 1,
             &self.mates,
             #[inline(always)]
-            |last| self.subject.second_order(first, last, output_negated),
+            |last| second_order(&mut self.subject, &self.mates, [first, last], output_negated),
         );
     }
 
@@ -313,8 +313,9 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
     #[inline(always)]
     fn compare_row(&mut self, a: &Partition<N>, b: &Partition<N>, row: usize) -> Ordering {
         for column in row + 1..self.support {
-            let left = self.subject.second_order(a.order[row], a.order[column], a.output_negated);
-            let right = self.subject.second_order(b.order[row], b.order[column], b.output_negated);
+            let (ours, theirs) = ([a.order[row], a.order[column]], [b.order[row], b.order[column]]);
+            let left = second_order(&mut self.subject, &self.mates, ours, a.output_negated);
+            let right = second_order(&mut self.subject, &self.mates, theirs, b.output_negated);
             if left != right {
                 return left.cmp(&right);
             }
@@ -396,4 +397,17 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
             found.push(Transform::from_fn(self.inputs, output_negated, image));
         }
     }
+}
+
+/// The key of a second-order signature. The members of a class share one entry of a cache.
+#[inline(always)]
+fn second_order<S: Subject<N>, const N: usize>(
+    subject: &mut S,
+    mates: &Mates<N>,
+    cube: [u8; 2],
+    output_negated: bool,
+) -> u64 {
+    let leaders = [mates.leader(cube[0]), mates.leader(cube[1])];
+    let [a, b] = if S::CACHES && leaders[0] >> 1 != leaders[1] >> 1 { leaders } else { cube };
+    subject.second_order(a, b, output_negated)
 }

@@ -125,6 +125,11 @@ impl Level {
         dispatch!(self, counts(words, cube, input, true))
     }
 
+    /// The counts of each input over the whole table; `result` has one entry per input.
+    pub(crate) fn first_order(self, words: &[u64], result: &mut [Counts]) {
+        dispatch!(self, first_order(words, result))
+    }
+
     /// As [`Self::counts`], with the difference left at zero.
     pub(crate) fn cofactor_counts(self, words: &[u64], cube: Cube, input: usize) -> Counts {
         dispatch!(self, counts(words, cube, input, false))

@@ -3,8 +3,9 @@
 //! An input is *inner* when it tells bits of one register apart, and *outer* when it tells
 //! registers apart. Everything here is inlined, so that it takes the instructions of its caller.
 
-use super::vector::Vector;
+use super::vector::{self, Vector};
 use super::{Correlation, Counts, Cube};
+use crate::truth::word;
 
 /// The numbers of the registers that meet a cube, and the cube's bits inside each.
 #[inline(always)]
@@ -68,9 +69,38 @@ pub(super) fn counts<V: Vector>(
             difference = difference.add(high.xor(low).and(mask).count());
         }
     }
-    // One sum serves both. The difference is the same on the half that was not visited.
+    total(cofactor, difference)
+}
+
+/// Adds up lanes. The difference was counted on half the table, and is the same on the other.
+#[inline(always)]
+fn total<V: Vector>(cofactor: V, difference: V) -> Counts {
     let both = cofactor.add(difference.shift_left(33)).sum();
     Counts { cofactor: both as u32, difference: (both >> 32) as u32 }
+}
+
+#[inline(always)]
+pub(super) fn first_order<V: Vector>(words: &[u64], result: &mut [Counts]) {
+    // One pass serves all inner inputs, and its unrolled loop has constant shifts and masks.
+    let mut sums = [(V::splat(0), V::splat(0)); vector::MAX_INPUTS];
+    for register in words.chunks_exact(V::WORDS) {
+        let bits = V::load(register, 0);
+        for (input, (cofactor, difference)) in sums[..V::INPUTS].iter_mut().enumerate() {
+            let lower =
+                if input < word::INPUTS { bits.shift_left(1 << input) } else { bits.flip(input) };
+            let high = V::pattern(input, true);
+            *cofactor = cofactor.add(bits.and(high).count());
+            *difference = difference.add(bits.xor(lower).and(high).count());
+        }
+    }
+    for (input, &(cofactor, difference)) in sums[..V::INPUTS].iter().enumerate() {
+        if let Some(entry) = result.get_mut(input) {
+            *entry = total(cofactor, difference);
+        }
+    }
+    for (input, entry) in result.iter_mut().enumerate().skip(V::INPUTS) {
+        *entry = counts::<V>(words, Cube::default(), input, true);
+    }
 }
 
 #[inline(always)]

@@ -39,6 +39,10 @@ fn counts_are_right_at_every_level() {
         assert_eq!(level.counts(words, cube, b), Counts { cofactor, difference });
         assert_eq!(level.cofactor_counts(words, cube, b), Counts { cofactor, difference: 0 });
 
+        let mut first_order = vec![Counts::default(); words.len().ilog2() as usize + 6];
+        level.first_order(words, &mut first_order);
+        assert_eq!(first_order[b], level.counts(words, Cube::default(), b));
+
         let part = &words[..rng.usize(..=words.len())];
         let ones = (0..part.len() * 64).filter(|&m| bit(part, m)).count();
         assert_eq!(level.count_ones(part), ones as u64);

@@ -3,7 +3,7 @@
 use crate::truth::word;
 
 /// Inputs that fit the widest register.
-const MAX_INPUTS: usize = 9;
+pub(super) const MAX_INPUTS: usize = 9;
 
 /// The minterms in which each input is 1, over the widest register.
 static PATTERNS: [[u64; 8]; MAX_INPUTS] = {

@@ -13,6 +13,8 @@ use crate::truth::TruthTable;
 /// Low enough that the few functions that the baseline cannot finish cost little.
 const WORK_LIMIT: u64 = 1_000_000_000;
 
+const ROUNDS: usize = 3;
+
 struct Outcome {
     form: TruthTable,
     time: Duration,
@@ -31,13 +33,32 @@ fn search<const DC: bool>(
     Some(Outcome { form: canonical.into_form(), time, candidates })
 }
 
+fn pass<const DC: bool>(
+    canonicalizer: &mut Canonicalizer,
+    functions: &[TruthTable],
+    outcomes: &mut Vec<Option<Outcome>>,
+) {
+    for (i, function) in functions.iter().enumerate() {
+        match outcomes.get_mut(i) {
+            None => outcomes.push(search::<DC>(canonicalizer, function)),
+            Some(Some(outcome)) => {
+                outcome.time = outcome.time.min(search::<DC>(canonicalizer, function).unwrap().time)
+            }
+            Some(None) => {}
+        }
+    }
+}
+
 /// Prints the set, the width, the functions that both finish, those that each does not, and then
 /// mean seconds and candidates for cofactor and for DC signatures.
 fn report(set: &str, functions: &[TruthTable]) {
     let mut canonicalizer = Canonicalizer::new().with_work_limit(WORK_LIMIT);
-    let baseline: Vec<_> =
-        functions.iter().map(|f| search::<false>(&mut canonicalizer, f)).collect();
-    let dc: Vec<_> = functions.iter().map(|f| search::<true>(&mut canonicalizer, f)).collect();
+    let (mut baseline, mut dc) = (Vec::new(), Vec::new());
+    // The sides take turns, and each function's least time counts, so that neither pays for a cold start.
+    for _ in 0..ROUNDS {
+        pass::<false>(&mut canonicalizer, functions, &mut baseline);
+        pass::<true>(&mut canonicalizer, functions, &mut dc);
+    }
     let both: Vec<_> =
         baseline.iter().zip(&dc).filter_map(|(a, b)| Some([a.as_ref()?, b.as_ref()?])).collect();
 

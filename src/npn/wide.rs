@@ -57,9 +57,7 @@ impl<'a, const DC: bool> Wide<'a, DC> {
         if DC {
             level.first_order(words, &mut first_order[..inputs]);
         } else {
-            for (input, counts) in first_order[..inputs].iter_mut().enumerate() {
-                *counts = Self::counts(level, words, 0, input);
-            }
+            level.first_order_cofactors(words, &mut first_order[..inputs]);
         }
         let ones = level.count_ones(words) as u32;
         let steps = inputs as u64 * words.len() as u64;

@@ -127,7 +127,12 @@ impl Level {
 
     /// The counts of each input over the whole table; `result` has one entry per input.
     pub(crate) fn first_order(self, words: &[u64], result: &mut [Counts]) {
-        dispatch!(self, first_order(words, result))
+        dispatch!(self, first_order(words, result, true))
+    }
+
+    /// As [`Self::first_order`], with the differences left at zero.
+    pub(crate) fn first_order_cofactors(self, words: &[u64], result: &mut [Counts]) {
+        dispatch!(self, first_order(words, result, false))
     }
 
     /// As [`Self::counts`], with the difference left at zero.

@@ -80,7 +80,7 @@ fn total<V: Vector>(cofactor: V, difference: V) -> Counts {
 }
 
 #[inline(always)]
-pub(super) fn first_order<V: Vector>(words: &[u64], result: &mut [Counts]) {
+pub(super) fn first_order<V: Vector>(words: &[u64], result: &mut [Counts], differences: bool) {
     // One pass serves all inner inputs, and its unrolled loop has constant shifts and masks.
     let mut sums = [(V::splat(0), V::splat(0)); vector::MAX_INPUTS];
     for register in words.chunks_exact(V::WORDS) {
@@ -90,7 +90,9 @@ pub(super) fn first_order<V: Vector>(words: &[u64], result: &mut [Counts]) {
                 if input < word::INPUTS { bits.shift_left(1 << input) } else { bits.flip(input) };
             let high = V::pattern(input, true);
             *cofactor = cofactor.add(bits.and(high).count());
-            *difference = difference.add(bits.xor(lower).and(high).count());
+            if differences {
+                *difference = difference.add(bits.xor(lower).and(high).count());
+            }
         }
     }
     for (input, &(cofactor, difference)) in sums[..V::INPUTS].iter().enumerate() {
@@ -99,7 +101,7 @@ pub(super) fn first_order<V: Vector>(words: &[u64], result: &mut [Counts]) {
         }
     }
     for (input, entry) in result.iter_mut().enumerate().skip(V::INPUTS) {
-        *entry = counts::<V>(words, Cube::default(), input, true);
+        *entry = counts::<V>(words, Cube::default(), input, differences);
     }
 }
 

@@ -43,6 +43,9 @@ fn counts_are_right_at_every_level() {
         level.first_order(words, &mut first_order);
         assert_eq!(first_order[b], level.counts(words, Cube::default(), b));
 
+        level.first_order_cofactors(words, &mut first_order);
+        assert_eq!(first_order[b], level.cofactor_counts(words, Cube::default(), b));
+
         let part = &words[..rng.usize(..=words.len())];
         let ones = (0..part.len() * 64).filter(|&m| bit(part, m)).count();
         assert_eq!(level.count_ones(part), ones as u64);

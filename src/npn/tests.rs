@@ -152,7 +152,7 @@ fn generators_give_the_whole_group_of_sampled_functions() {
 #[test]
 fn generators_give_groups_of_known_order() {
     let any = |m: usize, width: usize, count: usize| {
-        (0..count).any(|i| !(m >> (i * width)) % (1 << width) == 0)
+        (0..count).any(|i| (m >> (i * width)).trailing_ones() as usize >= width)
     };
     let table = |inputs, value: &dyn Fn(usize) -> bool| TruthTable::from_fn(inputs, value).unwrap();
     // Five pairs in any order, each either way round; three triples likewise.

@@ -17,7 +17,7 @@ use crate::input::{self, FunctionArgs, Line, Lines};
 use crate::{Outcome, output};
 
 /// Text in one batch: enough to outweigh the hand-over, little enough to keep threads level.
-const BATCH_BYTES: usize = 32 << 10;
+const BATCH_BYTES: usize = 128 << 10;
 
 /// Batches that each thread may be ahead of the output, which bounds the memory.
 const BATCHES_AHEAD: usize = 8;

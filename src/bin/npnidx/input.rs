@@ -120,7 +120,7 @@ impl FunctionArgs {
             let gzipped = reader.fill_buf().context(lines.name.clone())?.first() == Some(&0x1f);
             let text: Box<dyn Read + Send> =
                 if gzipped { Box::new(MultiGzDecoder::new(reader)) } else { Box::new(reader) };
-            lines.reader = Some(BufReader::with_capacity(1 << 16, text));
+            lines.reader = Some(BufReader::with_capacity(1 << 18, text));
         }
         Ok(lines)
     }

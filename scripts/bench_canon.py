@@ -150,11 +150,11 @@ def experiment(bench: Bench) -> str:
         unfinished[name].append((int(baseline_failures), int(dc_failures)))
     header, rows = ["Inputs"], [[str(width)] for width in cells]
     change_row, unfinished_row = ["Mean change"], ["Unfinished"]
-    for name in changes:
+    for name, ratios in changes.items():
         header += [f"{name.capitalize()}: candidates", "µs"]
         for row, sets in zip(rows, cells.values(), strict=True):
             row.extend(sets.get(name, ["", ""]))
-        change_row += [f"{mean(column):+.0%}" for column in zip(*changes[name], strict=True)]
+        change_row += [f"{round(100 * mean(c)):+}%" for c in zip(*ratios, strict=True)]
         totals = (str(sum(column)) for column in zip(*unfinished[name], strict=True))
         unfinished_row += [" → ".join(totals), ""]
     return common.markdown_table(header, [*rows, change_row, unfinished_row])
@@ -192,7 +192,8 @@ def chart(series: dict[str, tuple[str, dict[int, float]]]) -> str:
         line = " ".join(f"{left},{top}" for left, top in spots)
         parts.append(f'<polyline points="{line}" fill="none" stroke="{colour}" stroke-width="2"/>')
         parts += [f'<circle cx="{left}" cy="{top}" r="3" fill="{colour}"/>' for left, top in spots]
-        parts.append(text(spots[-1][0] - 10, spots[-1][1] - 4, "end", name, colour))
+        left, top = min(spots, key=lambda spot: spot[1])
+        parts.append(text(left, top - 10, "middle", name, colour))
     return "\n".join([*parts, "</svg>\n"])
 
 

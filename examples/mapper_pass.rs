@@ -51,7 +51,8 @@ fn choose<'a>(index: &'a Index, graph: &[Node]) -> Result<Vec<[Phase<'a>; 2]>> {
         for leaves in &cuts[node] {
             let matches = index.lookup_word(leaves.len(), truth(graph, node, leaves))?;
             for negated in [false, true] {
-                let signal = |&leaf: &usize| phases.get(leaf).unwrap_or(&best).each_ref().map(|p| p.signal);
+                let signal =
+                    |&leaf: &usize| phases.get(leaf).unwrap_or(&best).each_ref().map(|p| p.signal);
                 let signals: Vec<_> = leaves.iter().map(signal).collect();
                 let phase = &mut best[usize::from(negated)];
                 if let Some(choice) = matches.best(negated, &signals, Goal::Delay)?
@@ -76,7 +77,8 @@ fn main() -> Result<()> {
     let phases = choose(&index, &graph)?;
 
     // The cover is whatever the outputs reach.
-    let net = |(node, negated): (usize, bool)| format!("n{node}{}", if negated { "_b" } else { "" });
+    let net =
+        |(node, negated): (usize, bool)| format!("n{node}{}", if negated { "_b" } else { "" });
     let (mut pending, mut placed) = (vec![(4, false), (7, false)], BTreeSet::new());
     while let Some((node, negated)) = pending.pop() {
         let Phase { signal, cell } = &phases[node][usize::from(negated)];

@@ -17,8 +17,15 @@ const INPUT: [u64; 6] = {
 /// Repeats a table of `inputs` inputs over the word.
 #[inline]
 fn widen(inputs: usize, bits: u64) -> u64 {
-    const COPIES: [u64; 7] =
-        [u64::MAX, u64::MAX / 3, u64::MAX / 0xf, u64::MAX / 0xff, u64::MAX / 0xffff, 1 << 32 | 1, 1];
+    const COPIES: [u64; 7] = [
+        u64::MAX,
+        u64::MAX / 3,
+        u64::MAX / 0xf,
+        u64::MAX / 0xff,
+        u64::MAX / 0xffff,
+        1 << 32 | 1,
+        1,
+    ];
     bits.wrapping_mul(COPIES[inputs])
 }
 
@@ -26,7 +33,13 @@ fn widen(inputs: usize, bits: u64) -> u64 {
 /// negation. Each step is one swap or one flip of the word.
 #[inline]
 fn variants(inputs: usize, leaves: usize, word: u64, visit: &mut impl FnMut(u64, [u8; 6])) {
-    fn place(input: usize, size: (usize, usize), mut word: u64, at: [u8; 6], visit: &mut impl FnMut(u64, [u8; 6])) {
+    fn place(
+        input: usize,
+        size: (usize, usize),
+        mut word: u64,
+        at: [u8; 6],
+        visit: &mut impl FnMut(u64, [u8; 6]),
+    ) {
         if input == size.0 {
             let mut literals = at.map(|leaf| leaf << 1);
             visit(word, literals);
@@ -42,7 +55,8 @@ fn variants(inputs: usize, leaves: usize, word: u64, visit: &mut impl FnMut(u64,
         for other in input..size.1 {
             let (low, high) = (at[input].min(at[other]), at[input].max(at[other]));
             let shift = (1 << high) - (1 << low);
-            let moved = (word ^ word >> shift) & INPUT[usize::from(low)] & !INPUT[usize::from(high)];
+            let moved =
+                (word ^ word >> shift) & INPUT[usize::from(low)] & !INPUT[usize::from(high)];
             let mut at = at;
             at.swap(input, other);
             place(input + 1, size, word ^ moved ^ moved << shift, at, visit);
@@ -81,8 +95,19 @@ impl VariantMap {
                 variants(pins, pins, widen(pins, truth.words()[0]), &mut |word, literals| {
                     let negations = literals.iter().fold(0, |all, l| all | (l & 1) << (l >> 1));
                     let list = map.entry(word).or_default();
-                    if list.iter().rev().take_while(|v| v.cell == id).all(|v| v.negations != negations) {
-                        list.push(Variant { area: cell.area(), cell: id, pins: pins as u8, negations, literals });
+                    if list
+                        .iter()
+                        .rev()
+                        .take_while(|v| v.cell == id)
+                        .all(|v| v.negations != negations)
+                    {
+                        list.push(Variant {
+                            area: cell.area(),
+                            cell: id,
+                            pins: pins as u8,
+                            negations,
+                            literals,
+                        });
                     }
                 });
             }

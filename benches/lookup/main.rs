@@ -19,7 +19,12 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 const SKY130: &str = "liberty/sky130_fd_sc_hd__tt_025C_1v80.lib.gz";
 
 /// Prints a row: the time per item of each side, and how many times as fast ours is.
-fn compare<A, B>(name: &str, items: usize, mut ours: impl FnMut() -> A, mut baseline: impl FnMut() -> B) {
+fn compare<A, B>(
+    name: &str,
+    items: usize,
+    mut ours: impl FnMut() -> A,
+    mut baseline: impl FnMut() -> B,
+) {
     fn time<T>(work: &mut impl FnMut() -> T) -> Duration {
         let start = Instant::now();
         let _dropped_later = black_box(work());
@@ -49,7 +54,10 @@ fn unzip(path: &Path) -> Result<String> {
 }
 
 fn functions(path: &Path) -> Result<Vec<TruthTable>> {
-    Ok(unzip(path)?.lines().map(|line| TruthTable::from_hex(line, None)).collect::<npnidx::Result<_>>()?)
+    Ok(unzip(path)?
+        .lines()
+        .map(|line| TruthTable::from_hex(line, None))
+        .collect::<npnidx::Result<_>>()?)
 }
 
 fn read(files: &[PathBuf]) -> Result<IndexBuilder> {
@@ -87,7 +95,8 @@ fn narrow(name: &str, index: &Index, stream: &[TruthTable]) {
         },
         || {
             cuts.iter().filter_map(|cut| map.cheapest(cut)).fold(0, |sum, variant| {
-                sum + variant.cell + variant.literals().iter().map(|&l| usize::from(l)).sum::<usize>()
+                sum + variant.cell
+                    + variant.literals().iter().map(|&l| usize::from(l)).sum::<usize>()
             })
         },
     );
@@ -116,8 +125,11 @@ fn start_up(corpus: &Path, index: &Index) -> Result<()> {
 }
 
 fn wide(corpus: &Path) -> Result<()> {
-    let mut files: Vec<_> = fs::read_dir(corpus.join("liberty"))?.flatten().map(|e| e.path()).collect();
-    files.retain(|file| file.file_name().is_some_and(|name| name.to_string_lossy().starts_with("asap7")));
+    let mut files: Vec<_> =
+        fs::read_dir(corpus.join("liberty"))?.flatten().map(|e| e.path()).collect();
+    files.retain(|file| {
+        file.file_name().is_some_and(|name| name.to_string_lossy().starts_with("asap7"))
+    });
     files.sort();
     let index = read(&files)?.build()?;
     let stream = functions(&corpus.join("functions/stream-10.txt.gz"))?;
@@ -125,7 +137,13 @@ fn wide(corpus: &Path) -> Result<()> {
     compare(
         "ASAP7, stream-10: lookup, against canonicalizing every cut",
         stream.len(),
-        || stream.iter().flat_map(|cut| index.lookup_with(cut, &mut scratch)).filter(|m| !m.is_empty()).count(),
+        || {
+            stream
+                .iter()
+                .flat_map(|cut| index.lookup_with(cut, &mut scratch))
+                .filter(|m| !m.is_empty())
+                .count()
+        },
         || stream.iter().filter(|cut| black_box(canonicalizer.canonicalize(cut)).is_ok()).count(),
     );
     Ok(())
@@ -133,7 +151,8 @@ fn wide(corpus: &Path) -> Result<()> {
 
 fn dont_cares(index: &Index, stream: &[TruthTable]) -> Result<()> {
     let mut forms = vec![None; index.class_count()];
-    for truth in index.cells().iter().flat_map(|cell| cell.outputs()).filter_map(|pin| pin.truth()) {
+    for truth in index.cells().iter().flat_map(|cell| cell.outputs()).filter_map(|pin| pin.truth())
+    {
         let matches = index.lookup(truth)?;
         matches.class_id().into_iter().for_each(|class| forms[class] = matches.form());
     }
@@ -149,10 +168,23 @@ fn dont_cares(index: &Index, stream: &[TruthTable]) -> Result<()> {
             queries.push((cut, care));
         }
         compare(
-            &format!("sky130, 6 leaves, {percent}% cared for: against every transform of every class"),
+            &format!(
+                "sky130, 6 leaves, {percent}% cared for: against every transform of every class"
+            ),
             queries.len(),
-            || queries.iter().flat_map(|(cut, care)| index.lookup_care(cut, care)).filter(|m| !m.is_empty()).count(),
-            || queries.iter().map(|(cut, care)| classes_that_agree(&forms, cut, care)).sum::<usize>(),
+            || {
+                queries
+                    .iter()
+                    .flat_map(|(cut, care)| index.lookup_care(cut, care))
+                    .filter(|m| !m.is_empty())
+                    .count()
+            },
+            || {
+                queries
+                    .iter()
+                    .map(|(cut, care)| classes_that_agree(&forms, cut, care))
+                    .sum::<usize>()
+            },
         );
     }
     Ok(())
@@ -168,7 +200,11 @@ fn main() -> Result<()> {
     let stream = functions(&corpus.join("functions/stream-06.txt.gz"))?;
     println!("| | npnidx | baseline | times as fast |\n|---|--:|--:|--:|");
     narrow("sky130, stream-06", &sky130, &stream);
-    narrow("asap7.genlib, stream-06", &Index::open_or_build(corpus.join("genlib/asap7.genlib"))?, &stream);
+    narrow(
+        "asap7.genlib, stream-06",
+        &Index::open_or_build(corpus.join("genlib/asap7.genlib"))?,
+        &stream,
+    );
     start_up(&corpus, &sky130)?;
     wide(&corpus)?;
     dont_cares(&sky130, &stream)

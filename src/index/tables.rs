@@ -89,7 +89,7 @@ pub(crate) struct Member {
     /// 1 if there are more `orders` than are stored.
     pub(super) more_orders: U16,
     /// One per pattern of negations: the output negation, then per pin a literal of the form.
-    pub(super) patterns: Span,
+    pub(crate) patterns: Span,
     /// Pin permutations with distinct delays, the identity first; none unless shortlisted.
     pub(super) orders: Span,
     /// Generators of all pin permutations that keep the function.
@@ -213,6 +213,14 @@ impl<'a> Tables<'a> {
             let bytes = &self.wirings[start..][..size];
             Pattern { output_negated: bytes[0] != 0, literals: &bytes[1..] }
         })
+    }
+
+    /// Pattern number `row` of a narrow member as one word, the output negation in its
+    /// low byte. The bytes past the pattern's own belong to whatever follows it.
+    #[inline]
+    pub(crate) fn pattern_word(&self, member: &Member, row: usize) -> Option<u64> {
+        let start = member.patterns.start.get() as usize + row * (member.pins() + 1);
+        self.wirings.get(start..)?.first_chunk().copied().map(u64::from_le_bytes)
     }
 
     #[inline]

@@ -42,6 +42,13 @@ impl Slot {
         self.key.get() & 1 == 1
     }
 
+    /// The literals in the low six bytes, read in one load.
+    #[inline]
+    pub(crate) fn literals_word(&self) -> u64 {
+        let [_, second]: &[U64; 2] = zerocopy::transmute_ref!(self);
+        second.get() & u64::MAX >> 16
+    }
+
     #[inline]
     pub(crate) fn class(&self) -> usize {
         usize::from(self.value.get() >> 1)

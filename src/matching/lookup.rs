@@ -113,7 +113,7 @@ impl Index {
     #[inline]
     pub(super) fn matches_of_slot(&self, slot: &Slot, leaves: usize, negated: bool) -> Matches<'_> {
         let mut literals = [0; PINS];
-        literals[..word::INPUTS].copy_from_slice(&slot.literals);
+        literals[..8].copy_from_slice(&slot.literals_word().to_le_bytes());
         Matches {
             index: self,
             class: slot.class() as u32,

@@ -8,8 +8,8 @@ use crate::index::Index;
 use crate::index::group::PINS;
 use crate::index::tables::{Class, Member, Pattern};
 use crate::npn::Transform;
-use crate::truth::TruthTable;
 use crate::truth::support::pins_of;
+use crate::truth::{TruthTable, word};
 
 /// The cells that compute a cut: its NPN class in the index, and how the cut maps onto it.
 ///
@@ -93,19 +93,8 @@ impl<'a> Matches<'a> {
     /// A cell output lists at most 65,536 patterns, which only parities of over 16 inputs pass.
     #[inline]
     pub fn bindings(&self) -> impl Iterator<Item = Binding<'a>> + use<'a> {
-        let (matches, tables) = (*self, self.index.tables());
-        let (mut members, mut row) = (&tables.members[self.member_ids()], 0);
-        // Written out, because nested `flat_map`s cost more than the probe itself.
-        std::iter::from_fn(move || {
-            loop {
-                let member = members.first()?;
-                if let Some(pattern) = tables.pattern(member, row) {
-                    row += 1;
-                    return Some(matches.bind(member, pattern, 0..PINS as u8));
-                }
-                (members, row) = (&members[1..], 0);
-            }
-        })
+        let members = &self.index.tables().members[self.member_ids()];
+        Bindings { matches: *self, members, row: 0 }
     }
 
     /// Every pin assignment, lazily: a 16-input AOI has millions.
@@ -148,12 +137,61 @@ impl<'a> Matches<'a> {
             let leaf = self.literals[usize::from(literal >> 1) % PINS];
             literals[usize::from(pin) % PINS] = leaf ^ literal & 1;
         }
+        self.binding(member, pattern.output_negated, literals)
+    }
+
+    /// [`bind`](Self::bind) for a pattern word of up to six pins, without a loop to mispredict.
+    #[inline]
+    fn bind_word(&self, member: &Member, pattern: u64) -> Binding<'a> {
+        let leaves = self.literals.first_chunk().copied().map_or(0, u64::from_le_bytes);
+        let leaf_on =
+            |pin: usize| (leaves >> (4 * (pattern >> (8 + 8 * pin) & 0xe)) & 0xff) << (8 * pin);
+        let on_pins = (0..word::INPUTS).map(leaf_on).fold(0, |all, leaf| all | leaf);
+        let wiring =
+            (on_pins ^ pattern >> 8 & 0x0101_0101_0101) & !(u64::MAX << (8 * member.pins()));
+        let mut literals = [0; PINS];
+        literals[..8].copy_from_slice(&wiring.to_le_bytes());
+        self.binding(member, pattern & 0xff != 0, literals)
+    }
+
+    #[inline(never)]
+    fn bind_wide(self, member: &Member, row: usize) -> Option<Binding<'a>> {
+        Some(self.bind(member, self.index.tables().pattern(member, row)?, 0..PINS as u8))
+    }
+
+    #[inline]
+    fn binding(&self, member: &Member, pattern_negated: bool, literals: Literals) -> Binding<'a> {
         Binding {
             cell: &self.index.cells()[member.cell.get() as usize],
             cell_id: member.cell.get(),
             output_id: member.output.get(),
-            output_negated: self.output_negated ^ pattern.output_negated,
+            output_negated: self.output_negated ^ pattern_negated,
             literals,
+        }
+    }
+}
+
+/// Written out, because nested `flat_map`s cost more than the probe itself.
+struct Bindings<'a> {
+    matches: Matches<'a>,
+    members: &'a [Member],
+    /// The next pattern of the first member, which has at least one more.
+    row: usize,
+}
+
+impl<'a> Iterator for Bindings<'a> {
+    type Item = Binding<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Binding<'a>> {
+        let ((member, others), row) = (self.members.split_first()?, self.row);
+        let is_last = row + 1 == member.patterns.count();
+        (self.members, self.row) = if is_last { (others, 0) } else { (self.members, row + 1) };
+        match self.matches.index.tables().pattern_word(member, row) {
+            Some(word) if member.pins() <= word::INPUTS => {
+                Some(self.matches.bind_word(member, word))
+            }
+            _ => self.matches.bind_wide(member, row),
         }
     }
 }

@@ -73,12 +73,6 @@ impl Transform {
         Self { literals, inputs: inputs as u8, output_negated }
     }
 
-    /// A transform from entries `leaf << 1 | negated`, whose leaves must be a permutation.
-    #[inline]
-    pub(crate) fn from_literals(literals: &[u8], output_negated: bool) -> Self {
-        Self::from_fn(literals.len(), output_negated, |i| literals[i])
-    }
-
     /// The transform that moves the literal `order[leaf]` of a function to each leaf.
     #[inline]
     pub(super) fn from_order(order: &[u8], output_negated: bool) -> Self {

@@ -1,0 +1,37 @@
+//! Narrow lookups allocate nothing. A binary of its own, since it replaces the allocator.
+
+use npnidx::{Goal, Index, Signal, TruthTable};
+
+#[test]
+fn a_lookup_of_up_to_six_leaves_allocates_nothing() {
+    // Twelve irregular six-input cells outgrow the variant table, which brings in the other route.
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut builder = npnidx::IndexBuilder::new(Default::default()).unwrap();
+    let irregular: Vec<_> = (0..12).map(|_| rng.u64(..)).collect();
+    for &bits in &irregular {
+        let cell = (0..6).fold(npnidx::Cell::new(format!("g{bits}"), 1.0), |c, i| {
+            c.with_input(format!("p{i}"), 1.0)
+        });
+        builder
+            .add_cell(cell.with_output("y", TruthTable::from_words(6, &[bits]).unwrap(), &[1.0; 6]))
+            .unwrap();
+    }
+    let sample = Index::open_or_build(concat!(env!("CARGO_MANIFEST_DIR"), "/libraries/sample.lib"));
+    let narrow = (0..256).map(|bits| (bits as usize % 4, bits));
+    let cuts: Vec<_> = narrow.chain(irregular.iter().map(|&bits| (6, !bits))).collect();
+
+    for index in [sample.unwrap(), builder.build().unwrap()] {
+        let mut found = 0;
+        let counted = allocation_counter::measure(|| {
+            for &(leaves, bits) in &cuts {
+                let matches =
+                    index.lookup(&TruthTable::from_words(leaves, &[bits]).unwrap()).unwrap();
+                found +=
+                    matches.bindings().chain(matches.shortlist()).flat_map(|b| b.pins()).count();
+                matches.best(true, &[[Signal::default(); 2]; 6], Goal::Delay).unwrap();
+            }
+        });
+        assert_eq!(counted.count_total, 0);
+        assert!(found > 0);
+    }
+}

@@ -1,0 +1,12 @@
+//! The index and its lookups, checked against enumeration.
+
+mod best;
+mod care;
+mod cells;
+#[path = "../common/mod.rs"]
+mod common;
+mod corpus;
+mod file;
+mod lists;
+mod multi;
+mod oracle;

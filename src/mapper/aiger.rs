@@ -5,7 +5,6 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 use flate2::bufread::MultiGzDecoder;
-use flussab_aiger::aig::{Symbol, SymbolTarget};
 use flussab_aiger::{InnerParseError, ParseError, ascii, binary};
 use hashbrown::HashMap;
 
@@ -68,7 +67,8 @@ struct Listing {
     plain_outputs: usize,
     /// Output and inputs.
     ands: Vec<(u32, [u32; 2])>,
-    symbols: HashMap<SymbolTarget, String>,
+    /// By kind (`i`, `l`, `o` or `b`) and number.
+    symbols: HashMap<(char, usize), String>,
     /// Whether inputs and AND gates have a line each.
     ascii: bool,
 }
@@ -95,10 +95,6 @@ macro_rules! read_body {
         while let Some($and) = section.next_and_gate()? {
             $listing.ands.push(($output, $and.inputs));
         }
-        let mut section = section.symbols()?;
-        while let Some(Symbol { target, name }) = section.next_symbol()? {
-            $listing.symbols.insert(target, name.into_owned());
-        }
     }};
 }
 
@@ -107,21 +103,58 @@ impl Listing {
         let ascii = bytes.starts_with(b"aag");
         if ascii {
             bytes.retain(|&byte| byte != b'\r');
-            // Only a cut-off list of gates needs its last line end to be told from a whole one.
-            let last_line = bytes.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
-            if last_line.first().is_some_and(u8::is_ascii_alphabetic) {
-                bytes.push(b'\n');
-            }
         }
         check_header(&bytes).map_err(|error| error.at(Location::new(file).with_line(1)))?;
-        Self::read(&bytes, ascii).map_err(|error| match *error {
+        let mut listing = Self::read(&bytes, ascii).map_err(|error| match *error {
             InnerParseError::SyntaxError(error) => {
                 let (line, column) = (error.location.line as u64, error.location.column as u64);
                 let place = Location::new(file).with_line(line).with_column(column);
                 Error::new(ErrorKind::Syntax, error.msg).at(place)
             }
             InnerParseError::IoError(error) => Error::io(Path::new(file), &error),
-        })
+        })?;
+        listing.read_symbols(&bytes, file)?;
+        Ok(listing)
+    }
+
+    /// The lines of the first latch, the first output and the first AND gate.
+    fn first_lines(&self) -> [usize; 3] {
+        let latch = 2 + if self.ascii { self.inputs.len() } else { 0 };
+        [latch, latch + self.latches.len(), latch + self.latches.len() + self.outputs.len()]
+    }
+
+    /// Reads what follows the logic. The parser's own reader refuses the binary comments that ABC
+    /// writes, and checks a property's number against the count of latches.
+    fn read_symbols(&mut self, bytes: &[u8], file: &str) -> Result<()> {
+        let (text_ands, binary_ands) =
+            if self.ascii { (self.ands.len(), 0) } else { (0, self.ands.len()) };
+        let first_line = self.first_lines()[2] + text_ands;
+        let rest = skip(bytes, first_line - 1, |byte| byte == b'\n');
+        let rest = skip(rest, 2 * binary_ands, |byte| byte < 0x80);
+        let lines = rest.split(|&byte| byte == b'\n').take_while(|line| !line.starts_with(b"c"));
+        for (number, line) in (first_line..).zip(lines).filter(|(_, l)| !l.trim_ascii().is_empty())
+        {
+            let line = String::from_utf8_lossy(line);
+            let symbol = line.split_once(' ').and_then(|(target, name)| {
+                let (kind, position) = (target.chars().next()?, target.get(1..)?.parse().ok()?);
+                let count = match kind {
+                    'i' => self.inputs.len(),
+                    'l' => self.latches.len(),
+                    'o' => self.plain_outputs,
+                    'b' => self.outputs.len() - self.plain_outputs,
+                    _ => 0,
+                };
+                (position < count).then(|| ((kind, position), name.trim().to_owned()))
+            });
+            let Some((target, name)) = symbol else {
+                let cause = format!(
+                    "expected the name of a port in the header, or `c`; found `{line:.40}`"
+                );
+                return Err(syntax_error(file, number, cause));
+            };
+            self.symbols.insert(target, name);
+        }
+        Ok(())
     }
 
     fn read(bytes: &[u8], ascii: bool) -> Result<Self, ParseError> {
@@ -143,9 +176,7 @@ impl Listing {
     }
 
     fn build(mut self, name: &str, file: &str) -> Result<Aig> {
-        let first_latch = 2 + if self.ascii { self.inputs.len() } else { 0 };
-        let first_output = first_latch + self.latches.len();
-        let first_and = first_output + self.outputs.len();
+        let [first_latch, first_output, first_and] = self.first_lines();
         let mut builder = Builder {
             aig: Aig::new(name),
             variables: HashMap::with_capacity(self.inputs.len() + self.ands.len()),
@@ -162,12 +193,12 @@ impl Listing {
 
         builder.variables.insert(0, Variable::Built(Literal::FALSE));
         for (i, &input) in self.inputs.iter().enumerate() {
-            let name = name_of(SymbolTarget::Input(i), "pi", i, self.inputs.len());
+            let name = name_of(('i', i), "pi", i, self.inputs.len());
             let literal = builder.aig.add_input(name);
             builder.define(input, Variable::Built(literal), 2 + i)?;
         }
         for (i, &(state, _, initial)) in self.latches.iter().enumerate() {
-            let name = name_of(SymbolTarget::Latch(i), "lo", i, self.latches.len());
+            let name = name_of(('l', i), "lo", i, self.latches.len());
             let literal = builder.aig.add_source();
             builder.aig.latches.push(Latch {
                 state: Port { name, literal },
@@ -187,14 +218,23 @@ impl Listing {
         }
         for (i, &output) in self.outputs.iter().enumerate() {
             let target = match i.checked_sub(self.plain_outputs) {
-                Some(property) => SymbolTarget::BadStateProperty(property),
-                None => SymbolTarget::Output(i),
+                Some(property) => ('b', property),
+                None => ('o', i),
             };
             let literal = builder.literal(output, first_output + i)?;
             builder.aig.add_output(name_of(target, "po", i, self.outputs.len()), literal);
         }
         Ok(builder.aig)
     }
+}
+
+/// What follows the first `count` bytes that end an item.
+fn skip(bytes: &[u8], count: usize, ends_item: impl Fn(u8) -> bool) -> &[u8] {
+    bytes.splitn(count + 1, |&byte| ends_item(byte)).nth(count).unwrap_or_default()
+}
+
+fn syntax_error(file: &str, line: usize, cause: String) -> Error {
+    Error::new(ErrorKind::Syntax, cause).at(Location::new(file).with_line(line as u64))
 }
 
 /// Refuses what is no AIGER, too large or not a plain circuit, before anything is allocated.
@@ -244,13 +284,11 @@ impl Builder<'_> {
         self.first_and + if self.ascii { gate } else { 0 }
     }
 
-    fn error(&self, line: usize, message: String) -> Error {
-        Error::new(ErrorKind::Syntax, message).at(Location::new(self.file).with_line(line as u64))
-    }
-
     fn define(&mut self, literal: u32, variable: Variable, line: usize) -> Result<()> {
         match self.variables.insert(literal >> 1, variable) {
-            Some(_) => Err(self.error(line, format!("literal {literal} is defined twice"))),
+            Some(_) => {
+                Err(syntax_error(self.file, line, format!("literal {literal} is defined twice")))
+            }
             None => Ok(()),
         }
     }
@@ -259,7 +297,9 @@ impl Builder<'_> {
         match self.variables.get(&(literal >> 1)) {
             Some(Variable::Built(built)) => Ok(Variable::Built(built.negated_if(literal & 1 == 1))),
             Some(&variable) => Ok(variable),
-            None => Err(self.error(line, format!("literal {literal} is never defined"))),
+            None => {
+                Err(syntax_error(self.file, line, format!("literal {literal} is never defined")))
+            }
         }
     }
 
@@ -281,7 +321,11 @@ impl Builder<'_> {
                     pending.pop();
                 }
                 (Variable::Open(_), _) | (_, Variable::Open(_)) => {
-                    return Err(self.error(line, format!("AND gate {output} is part of a loop")));
+                    return Err(syntax_error(
+                        self.file,
+                        line,
+                        format!("AND gate {output} is part of a loop"),
+                    ));
                 }
                 (Variable::Unbuilt(input), _) | (_, Variable::Unbuilt(input)) => {
                     pending.push(input)

@@ -28,7 +28,10 @@ fn state_and_power_cells_of_sky130_never_match() {
         ["__df", "__sdf", "__edf", "__sedf", "__dlx", "__dlr", "dlclk", "__ebuf", "__einv", "iso"];
     let barred = |name: &str| marks.iter().any(|mark| name.contains(mark));
     let cells = index.cells().iter().filter(|cell| barred(cell.name()));
-    assert_eq!(cells.inspect(|cell| assert_ne!(cell.status(), Status::Usable)).count(), 62 + 13 + 24);
+    assert_eq!(
+        cells.inspect(|cell| assert_ne!(cell.status(), Status::Usable)).count(),
+        62 + 13 + 24
+    );
     for bits in 0..256 {
         assert!(index.lookup_word(3, bits).unwrap().bindings().all(|b| !barred(b.cell().name())));
     }

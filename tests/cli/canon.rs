@@ -1,7 +1,5 @@
 //! The commands `canon` and `equiv`.
 
-#![cfg(feature = "cli")]
-
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 
@@ -9,23 +7,7 @@ use flate2::{Compression, write::GzEncoder};
 use npnidx::{Canonicalizer, Transform, TruthTable};
 use serde_json::Value;
 
-const BINARY: &str = env!("CARGO_BIN_EXE_npnidx");
-
-struct Run {
-    status: i32,
-    out: String,
-    err: String,
-}
-
-fn npnidx(args: &[&str], stdin: impl Into<Vec<u8>>) -> Run {
-    let output = assert_cmd::Command::new(BINARY).args(args).write_stdin(stdin).output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Run {
-        status: output.status.code().unwrap(),
-        out: text(output.stdout),
-        err: text(output.stderr),
-    }
-}
+use crate::{BINARY, npnidx};
 
 fn hex(text: &str) -> TruthTable {
     TruthTable::from_hex(text, None).unwrap()

@@ -1,0 +1,12 @@
+//! The mapper, checked by simulation and by ABC, Yosys and OpenSTA.
+
+#![cfg(feature = "mapper")]
+
+mod aiger;
+mod circuit;
+#[path = "../common/mod.rs"]
+mod common;
+mod coverage;
+mod covers;
+mod netlists;
+mod tools;

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Time `npnidx build` beside ABC's `read_lib`, beside gzip, and on a generated 1 GB library.
 
-Needs `cargo build --release`, NPNIDX_CORPUS, berkeley-abc and gzip. Prints Markdown tables, and
+Needs NPNIDX_CORPUS, ABC and gzip. Prints the tables of docs/benchmarks/reading.md, and
 exits with status 1 if a target is missed.
 """
 
@@ -19,7 +19,9 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+import common
+
+PAGE = common.ROOT / "docs/benchmarks/reading.md"
 LIBRARIES = {
     "sky130 hd": "sky130_fd_sc_hd__tt_025C_1v80.lib.gz",
     "GF180": "gf180mcu_fd_sc_mcu7t5v0__tt_025C_5v00.lib.gz",
@@ -66,18 +68,17 @@ def build(binary: Path, library: Path, folder: Path) -> Command:
     return [binary, "build", library, "-o", folder / "out.npnidx"]
 
 
-def beside_abc(binary: Path, corpus: Path, folder: Path, rounds: int) -> bool:
-    """Print the table of real libraries, and tell whether it meets the targets."""
-    print("| Library | MB | ABC | `build` | Speed-up | `gzip -dc` | `build` of .gz | Cost |")
-    print("|---|--:|--:|--:|--:|--:|--:|--:|")
-    met = True
+def beside_abc(binary: Path, corpus: Path, folder: Path, rounds: int) -> tuple[str, bool]:
+    """The table of real libraries, and whether it meets the targets."""
+    header = ["Library", "MB", "ABC", "`build`", "Speed-up", "`gzip -dc`", "Gzipped", "Cost"]
+    rows, met = [], True
     for name, file in LIBRARIES.items():
         packed, plain = corpus / "liberty" / file, folder / "plain.lib"
         with plain.open("wb") as out:
             subprocess.run(["gzip", "-dc", packed], stdout=out, check=True)
             os.fsync(out.fileno())
         commands: list[Command] = [
-            ["berkeley-abc", "-q", f"read_lib {plain}"],
+            [common.abc(), "-q", f"read_lib {plain}"],
             build(binary, plain, folder),
             ["gzip", "-dc", packed],
             build(binary, packed, folder),
@@ -85,11 +86,10 @@ def beside_abc(binary: Path, corpus: Path, folder: Path, rounds: int) -> bool:
         abc, ours, unzip, ours_packed = (1000 * s for s in medians(commands, rounds))
         speedup, cost = abc / ours, ours_packed / (unzip + ours)
         met &= speedup >= MIN_SPEEDUP and cost <= MAX_GZIP_COST
-        print(
-            f"| {name} | {plain.stat().st_size / 1e6:.1f} | {abc:.0f} ms | {ours:.1f} ms "
-            f"| {speedup:.1f} | {unzip:.0f} ms | {ours_packed:.0f} ms | {cost:.2f} |"
-        )
-    return met
+        size = plain.stat().st_size / 1e6
+        row = [name, f"{size:.1f}", f"{abc:.0f} ms", f"{ours:.1f} ms", f"{speedup:.1f}"]
+        rows.append([*row, f"{unzip:.0f} ms", f"{ours_packed:.0f} ms", f"{cost:.2f}"])
+    return common.markdown_table(header, rows), met
 
 
 def generate(source: Path, plain: Path, packed: Path, size: int) -> int:
@@ -120,24 +120,23 @@ def generate(source: Path, plain: Path, packed: Path, size: int) -> int:
     return count
 
 
-def large(binary: Path, corpus: Path, folder: Path) -> bool:
-    """Print the table of generated libraries, and tell whether it meets the targets."""
-    print("| MB | Cells | Plain | Peak memory | Gzipped | Peak memory |")
-    print("|--:|--:|--:|--:|--:|--:|")
+def large(binary: Path, corpus: Path, folder: Path) -> tuple[str, bool]:
+    """The table of generated libraries, and whether it meets the targets."""
+    header = ["MB", "Cells", "Plain", "Peak memory", "Gzipped", "Peak memory"]
     files = folder / "large.lib", folder / "large.lib.gz"
-    source, rows = corpus / "liberty" / LIBRARIES["sky130 hd"], []
+    source, rows, results = corpus / "liberty" / LIBRARIES["sky130 hd"], [], []
     for megabytes in 250, 500, 1000:
         # In a process of its own, since a child's peak memory starts at its parent's.
         with ProcessPoolExecutor(1) as pool:
             cells = pool.submit(generate, source, *files, megabytes * 10**6).result()
         tries = ([run(build(binary, file, folder)) for _ in range(2)] for file in files)
         runs = [min(both, key=lambda one: one.seconds) for both in tries]
-        figures = " | ".join(f"{one.seconds:.2f} s | {one.megabytes:.0f} MB" for one in runs)
-        print(f"| {megabytes} | {cells} | {figures} |")
-        rows.append(runs)
-    return all(
+        figures = [x for one in runs for x in (f"{one.seconds:.2f} s", f"{one.megabytes:.0f} MB")]
+        rows.append([megabytes, cells, *figures])
+        results.append(runs)
+    return common.markdown_table(header, rows), all(
         last.megabytes < MAX_MEGABYTES and last.seconds < 4 * MAX_GROWTH * first.seconds
-        for first, last in zip(rows[0], rows[-1], strict=True)
+        for first, last in zip(results[0], results[-1], strict=True)
     )
 
 
@@ -145,18 +144,21 @@ def main() -> int:
     """Run the benchmarks that were asked for."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=["abc", "large"], help="run one of the two tables")
-    parser.add_argument("--rounds", type=int, default=11, help="runs of each command beside ABC")
-    parser.add_argument("--binary", type=Path, default=ROOT / "target/release/npnidx")
+    parser.add_argument("--rounds", type=int, default=21, help="runs of each command beside ABC")
+    parser.add_argument("--write", action="store_true", help="update the page")
     args = parser.parse_args()
-    if "NPNIDX_CORPUS" not in os.environ:
-        parser.error("set NPNIDX_CORPUS to the corpus folder")
-    corpus, met = Path(os.environ["NPNIDX_CORPUS"]), True
-    with tempfile.TemporaryDirectory() as folder:
-        if args.only != "large":
-            met &= beside_abc(args.binary, corpus, Path(folder), args.rounds)
-            print()
-        if args.only != "abc":
-            met &= large(args.binary, corpus, Path(folder))
+    corpus, binary, met = common.corpus(), common.binary(), True
+    for name in [args.only] if args.only else ["abc", "large"]:
+        with tempfile.TemporaryDirectory() as folder:
+            if name == "abc":
+                table, meets = beside_abc(binary, corpus, Path(folder), args.rounds)
+            else:
+                table, meets = large(binary, corpus, Path(folder))
+        met &= meets
+        text = f"{table}\n\nMeasured on: {common.machine()}."
+        print(text, end="\n\n")
+        if args.write:
+            common.fill_in(PAGE, name, text)
     if not met:
         print("A target is missed.", file=sys.stderr)
     return 0 if met else 1

@@ -7,6 +7,21 @@ use wide::u8x16;
 use super::grammar::{Kind, Statement};
 use super::scan::{Bytes, skip};
 
+/// A table of whether each byte is `listed` among `bytes`. A `match` would become a jump that the
+/// processor often mispredicts.
+const fn table(bytes: &[u8], listed: bool) -> [bool; 256] {
+    let (mut table, mut i) = ([!listed; 256], 0);
+    while i < bytes.len() {
+        table[bytes[i] as usize] = listed;
+        i += 1;
+    }
+    table
+}
+
+static ENDS_STRING: [bool; 256] = table(b"\\:( \t\n\r\x0c", false);
+static FOLLOWS_STRING: [bool; 256] = table(b";,) \\\n\r", true);
+static SEPARATES: [bool; 256] = table(b", \t\n\r", true);
+
 #[inline(always)]
 fn is_name(bytes: Bytes) -> u8x16 {
     bytes.within(b'a', b'z') | bytes.within(b'0', b'9') | bytes.is(b'_')
@@ -36,21 +51,9 @@ fn skip_atom(input: &[u8]) -> Option<&[u8]> {
     let [b'"', body @ ..] = input else {
         return skip(input, is_word).filter(|rest| rest.len() < input.len());
     };
-    let end = skip(body, |bytes| !(bytes.is(b'"') | bytes.is(b'\n')))?;
-    match (input[body.len() - end.len()], end) {
-        (b'\\', [b'"', ..]) => None,
-        (_, [b'"', b';' | b',' | b')' | b' ' | b'\\' | b'\n' | b'\r', ..]) => Some(&end[1..]),
-        (_, [b'\n', ..]) => skip_long_string(end),
-        _ => None,
-    }
-}
-
-/// Skips the later lines of a string, if it ends like a list of numbers.
-fn skip_long_string(input: &[u8]) -> Option<&[u8]> {
-    let length = memchr::memchr(b'"', input)?;
-    let rest = &input[length + 1..];
-    let is_list = input[..length].trim_ascii_end().last()?.is_ascii_digit();
-    (is_list && b",) ".contains(rest.first()?)).then_some(rest)
+    let end = skip(body, |bytes| !bytes.is(b'"'))?;
+    let (last, next) = (input[body.len() - end.len()], *end.get(1)?);
+    (ENDS_STRING[usize::from(last)] & FOLLOWS_STRING[usize::from(next)]).then(|| &end[1..])
 }
 
 /// The statement that `input` starts with and the text after it, or `None` to ask the grammar.
@@ -72,14 +75,13 @@ pub(super) fn statement(input: &[u8]) -> Option<(&[u8], Statement<'_>)> {
         }
         [b'(', start @ ..] => {
             let mut end = start;
-            loop {
-                end = match end {
-                    [b')', ..] => break,
-                    [b',' | b' ', rest @ ..] => rest,
-                    [b'\\', b'\n' | b'\r', ..] | [b'\t' | b'\n' | b'\r', ..] => {
-                        skip_blank(&end[1..])
-                    }
-                    _ => skip_atom(end)?,
+            while *end.first()? != b')' {
+                end = if SEPARATES[usize::from(end[0])] {
+                    &end[1..]
+                } else if let [b'\\', b'\n' | b'\r', ..] = end {
+                    skip_blank(&end[1..])
+                } else {
+                    skip_atom(end)?
                 };
             }
             let (kind, rest) = match end[1..].trim_ascii_start() {

@@ -122,12 +122,13 @@ impl fmt::Display for Warning {
 ///
 /// It displays as `file:line:column: cause`.
 #[derive(Clone, Debug)]
-pub struct Error(Box<(ErrorKind, Warning)>); // Boxed, so that `Result` stays small on hot paths.
+// Boxed, so that `Result` stays small on hot paths.
+pub struct Error(Box<(ErrorKind, Warning, Option<i32>)>);
 
 impl Error {
     #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new((kind, Warning::new(message))))
+        Self(Box::new((kind, Warning::new(message), None)))
     }
 
     #[cold]
@@ -137,7 +138,8 @@ impl Error {
 
     #[cold]
     pub(crate) fn io(path: &std::path::Path, error: &std::io::Error) -> Self {
-        Self::new(ErrorKind::Io, error.to_string()).in_file(path)
+        Self(Box::new((ErrorKind::Io, Warning::new(error.to_string()), error.raw_os_error())))
+            .in_file(path)
     }
 
     pub(crate) fn at(mut self, location: Location) -> Self {
@@ -162,6 +164,11 @@ impl Error {
     /// Where the cause is, if it is in a file.
     pub fn location(&self) -> Option<&Location> {
         self.0.1.location()
+    }
+
+    /// The operating system's code for an [`Io`](ErrorKind::Io) error, where it is known.
+    pub fn raw_os_error(&self) -> Option<i32> {
+        self.0.2
     }
 }
 

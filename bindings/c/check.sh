@@ -1,0 +1,49 @@
+#!/usr/bin/env bash
+# Installs the C library under target/, then builds and runs the tests and examples against it.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+root=$PWD
+here=$root/bindings/c
+work=$(realpath -m "${CARGO_TARGET_DIR:-target}")/c-check
+rm -rf "$work"
+
+# Only the header test uses these two, and optimising them would take most of the time.
+cargo test --release --locked -p npnidx-c --lib --test header \
+    --config profile.release.package.cbindgen.opt-level=0 \
+    --config profile.release.package.syn.opt-level=0
+
+cmake -S "$here" -B "$work/build" -DCMAKE_INSTALL_PREFIX="$work/staged" -DCMAKE_INSTALL_LIBDIR=lib
+cmake --build "$work/build"
+cmake --install "$work/build"
+prefix=$work/prefix
+mv "$work/staged" "$prefix"
+cd "$work"
+
+echo "== The shared library has its soname, and exports the ABI and nothing else"
+readelf -d "$prefix/lib/libnpnidx.so" | grep 'SONAME.*\[libnpnidx\.so\.1\]'
+nm -D --defined-only "$prefix/lib/libnpnidx.so" | awk '{ print $3 }' | LC_ALL=C sort |
+    diff "$here/tests/symbols.txt" -
+
+strict=(-Wall -Wextra -Wpedantic -Werror)
+memcheck=(valgrind -q --error-exitcode=1 --leak-check=full --show-leak-kinds=all
+    --errors-for-leak-kinds=all --suppressions="$here/tests/valgrind.supp")
+libraries=("$root/libraries/sample.genlib" "$root/libraries/sample.lib")
+
+echo "== The tests, through pkg-config: shared under valgrind, then static"
+export PKG_CONFIG_PATH=$prefix/lib/pkgconfig
+compile=("${CC:-cc}" -std=c99 -O1 -g -pthread "${strict[@]}" "$here"/tests/*.c)
+# shellcheck disable=SC2046
+"${compile[@]}" $(pkg-config --cflags --libs npnidx) -o shared-tests
+# shellcheck disable=SC2046
+"${compile[@]}" $(pkg-config --cflags --libs --static npnidx | sed 's/-lnpnidx/-l:libnpnidx.a/') \
+    -o static-tests
+LD_LIBRARY_PATH=$prefix/lib "${memcheck[@]}" ./shared-tests "${libraries[@]}"
+./static-tests "${libraries[@]}"
+
+echo "== The examples, through CMake"
+cmake -S "$here/examples" -B examples -DCMAKE_PREFIX_PATH="$prefix" \
+    -DCMAKE_C_FLAGS="-std=c99 ${strict[*]}" -DCMAKE_CXX_FLAGS="-std=c++11 ${strict[*]}"
+cmake --build examples --parallel 2
+"${memcheck[@]}" examples/lookup "$root/libraries/sample.lib" | tee lookup.txt
+grep -qF 'late: Y = AOI21_X1(A1=b, A2=a, B=c)' lookup.txt
+examples/coverage "$root/libraries/sample.lib"

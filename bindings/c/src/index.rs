@@ -1,0 +1,106 @@
+//! Opening and saving an index, and what it says about itself.
+
+use std::ffi::{CString, c_char, c_void};
+use std::mem::MaybeUninit;
+use std::sync::OnceLock;
+
+use npnidx::Index;
+
+use crate::arguments::{array, create, destroy, file_path, required};
+use crate::cells::Catalogue;
+use crate::result::{NPNIDX_OK, c_string, guard, npnidx_result};
+
+/// A cell library, indexed by NPN class. Any number of threads may use one at once.
+pub struct npnidx_index {
+    pub(crate) inner: Index,
+    /// Made at first use, which keeps opening cheap.
+    pub(crate) catalogue: OnceLock<Catalogue>,
+    warnings: Vec<CString>,
+}
+
+impl From<Index> for npnidx_index {
+    fn from(inner: Index) -> Self {
+        let warnings = inner.warnings().iter().map(|w| c_string(&w.to_string())).collect();
+        Self { inner, catalogue: OnceLock::new(), warnings }
+    }
+}
+
+const _: () = {
+    const fn shared_between_threads<T: Send + Sync>() {}
+    shared_between_threads::<npnidx_index>();
+};
+
+/// Maps an index file into memory. Nothing may write to the file in place while it is open.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn npnidx_index_open(
+    path: *const c_char,
+    index: Option<&mut MaybeUninit<*mut npnidx_index>>,
+) -> npnidx_result {
+    // SAFETY: the contract.
+    create("index", index, || Ok(Index::open(unsafe { file_path(path) }?)?.into()))
+}
+
+/// Opens an index file, or indexes a Liberty or genlib file with the default options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn npnidx_index_open_or_build(
+    path: *const c_char,
+    index: Option<&mut MaybeUninit<*mut npnidx_index>>,
+) -> npnidx_result {
+    // SAFETY: the contract.
+    create("index", index, || Ok(Index::open_or_build(unsafe { file_path(path) }?)?.into()))
+}
+
+/// Opens a copy of the bytes of an index file.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn npnidx_index_from_bytes(
+    bytes: *const c_void,
+    size: usize,
+    index: Option<&mut MaybeUninit<*mut npnidx_index>>,
+) -> npnidx_result {
+    create("index", index, || {
+        // SAFETY: the contract.
+        let bytes = unsafe { array("bytes", bytes.cast::<u8>(), size) }?;
+        Ok(Index::from_bytes(bytes.to_vec())?.into())
+    })
+}
+
+/// Frees an index. Its matches, cells and strings end with it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn npnidx_index_free(index: *mut npnidx_index) {
+    // SAFETY: the contract.
+    unsafe { destroy(index) }
+}
+
+/// Writes the index to a file. On a failure, an existing file stays as it was.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn npnidx_index_save(
+    index: Option<&npnidx_index>,
+    path: *const c_char,
+) -> npnidx_result {
+    guard(|| {
+        // SAFETY: the contract.
+        required("index", index)?.inner.save(unsafe { file_path(path) }?)?;
+        Ok(NPNIDX_OK)
+    })
+}
+
+/// The number of NPN classes among the usable cells.
+#[unsafe(no_mangle)]
+pub extern "C" fn npnidx_index_class_count(index: Option<&npnidx_index>) -> usize {
+    index.map_or(0, |index| index.inner.class_count())
+}
+
+/// The most leaves that a cut can depend on and still match.
+#[unsafe(no_mangle)]
+pub extern "C" fn npnidx_index_max_inputs(index: Option<&npnidx_index>) -> usize {
+    index.map_or(0, |index| index.inner.max_inputs())
+}
+
+/// A warning from building the index, counted from 0, or NULL past the last. They are not saved.
+#[unsafe(no_mangle)]
+pub extern "C" fn npnidx_index_warning(
+    index: Option<&npnidx_index>,
+    position: usize,
+) -> *const c_char {
+    index.and_then(|index| index.warnings.get(position)).map_or(std::ptr::null(), |w| w.as_ptr())
+}

@@ -1,0 +1,32 @@
+//! The C interface of npnidx. `include/npnidx.h` is generated from these sources, so their doc
+//! comments are written for C programmers.
+//!
+//! Every function relies on the rules at the top of that header, which the safety comments call
+//! *the contract*: a pointer is null or valid for its documented length, and an index outlives
+//! what was found in it. A pointer to one value is taken as `Option<&T>`, so that null cannot be
+//! overlooked.
+
+#![allow(non_camel_case_types, reason = "types have their C names")]
+
+// In the order of the header.
+mod result;
+
+mod version;
+
+mod index;
+
+mod builder;
+
+mod cells;
+
+mod lookup;
+
+mod binding;
+
+mod best;
+
+mod care;
+
+mod canon;
+
+mod arguments;

@@ -1,0 +1,45 @@
+// The ABI that compiled programs depend on. Add to this file; never change a line of it.
+#include "support.h"
+
+#define AT(type, field, offset) CHECK(offsetof(npnidx_##type, field) == (offset))
+#define SIZE(type, size) CHECK(sizeof(npnidx_##type) == (size))
+
+static void constants(void) {
+    const npnidx_result failures[] = {
+        NPNIDX_ERROR_IO, NPNIDX_ERROR_SYNTAX, NPNIDX_ERROR_INVALID_ARGUMENT, NPNIDX_ERROR_LIMIT,
+        NPNIDX_ERROR_WORK_LIMIT, NPNIDX_ERROR_CONFLICT, NPNIDX_ERROR_NOT_AN_INDEX,
+        NPNIDX_ERROR_CORRUPT, NPNIDX_ERROR_UNSUPPORTED_VERSION, NPNIDX_ERROR_STALE,
+        NPNIDX_ERROR_WRONG_BINDING, NPNIDX_ERROR_UNMAPPABLE, NPNIDX_ERROR_BUFFER_TOO_SMALL,
+        NPNIDX_ERROR_INTERNAL,
+    };
+    for (size_t i = 0; i < LENGTH(failures); i++) CHECK(failures[i] == -1 - (int)i);
+    CHECK(NPNIDX_OK == 0 && NPNIDX_MORE == 1 && NPNIDX_NO_CLASS == UINT32_MAX);
+    CHECK(NPNIDX_GOAL_DELAY == 0 && NPNIDX_GOAL_AREA == 1 && NPNIDX_GOAL_AREA_BY == 2);
+    CHECK(NPNIDX_WORDS(0) == 1 && NPNIDX_WORDS(6) == 1 && NPNIDX_WORDS(9) == 8);
+    CHECK(npnidx_api_level() == NPNIDX_API_LEVEL);
+}
+
+void test_layout(void) {
+    constants();
+    SIZE(result, 4), SIZE(goal, 4);
+    SIZE(pin, 2), AT(pin, leaf, 0), AT(pin, negated, 1);
+    SIZE(matches, 64), AT(matches, class_id, 0);
+    SIZE(binding, 88), AT(binding, area, 0), AT(binding, cell_id, 8), AT(binding, output_id, 12);
+    AT(binding, output_negated, 16), AT(binding, pin_count, 17), AT(binding, pins, 24);
+    SIZE(transform, 66), AT(transform, output_negated, 0), AT(transform, input_count, 1);
+    AT(transform, inputs, 2);
+    SIZE(signal, 16), AT(signal, arrival, 0), AT(signal, cost, 8);
+    SIZE(leaf, 32), AT(leaf, plain, 0), AT(leaf, negated, 16);
+    if (sizeof(void *) != 8) return;
+
+    SIZE(choice, 112), AT(choice, found, 0), AT(choice, arrival, 8), AT(choice, cost, 16);
+    AT(choice, binding, 24);
+    SIZE(host_output, 24), AT(host_output, name, 0), AT(host_output, truth, 8);
+    AT(host_output, delays, 16);
+    // These two may grow, so their sizes are free.
+    AT(cell, name, 0), AT(cell, status, 8), AT(cell, note, 16), AT(cell, area, 24);
+    AT(cell, input_count, 32), AT(cell, inputs, 40), AT(cell, capacitances, 48);
+    AT(cell, output_count, 56), AT(cell, outputs, 64);
+    AT(output, name, 0), AT(output, truth, 8), AT(output, delays, 16), AT(output, intrinsics, 24);
+    AT(output, slopes, 32);
+}

@@ -1,0 +1,17 @@
+// Usage: tests sample.genlib sample.lib
+#include "support.h"
+
+int main(int argc, char **argv) {
+    CHECK(argc == 3 && SAME(npnidx_last_error(), ""));
+    npnidx_index *sample;
+    OK(npnidx_index_open_or_build(argv[1], &sample));
+    // First, so that the threads race for all that is made at first use.
+    test_threads(sample);
+    test_layout();
+    test_building(sample, argv[2]);
+    test_matching(sample);
+    test_misuse(sample);
+    npnidx_index_free(sample);
+    printf("npnidx %s passed\n", npnidx_version());
+    return 0;
+}

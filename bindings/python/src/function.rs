@@ -1,0 +1,207 @@
+//! Functions as Python passes them: an int, a hex table, an expression or a `TruthTable`.
+
+use npnidx::Functions;
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyInt, PyString};
+
+use crate::error::{OrRaise, invalid};
+use crate::owner::Leaves;
+
+type Table = npnidx::TruthTable;
+
+/// A Boolean function of 0 to 24 inputs.
+///
+/// It is made from an int and a number of inputs, a hex table or an expression. Bit m of int() is
+/// the value at minterm m, and input 0 is bit 0 of m. str() gives the hex table.
+#[pyclass(module = "npnidx", frozen, eq, hash)]
+#[derive(PartialEq, Hash)]
+pub struct TruthTable(pub Table);
+
+#[pymethods]
+impl TruthTable {
+    #[new]
+    #[pyo3(signature = (function, inputs=None))]
+    fn new(function: &Bound<'_, PyAny>, inputs: Option<usize>) -> PyResult<Self> {
+        Ok(Self(one(function, inputs)?.0))
+    }
+
+    /// The number of inputs, whether or not the function depends on them.
+    #[getter]
+    fn inputs(&self) -> usize {
+        self.0.inputs()
+    }
+
+    fn __int__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        let bytes: Vec<_> = self.0.words().iter().flat_map(|word| word.to_le_bytes()).collect();
+        py.get_type::<PyInt>().call_method1("from_bytes", (PyBytes::new(py, &bytes), "little"))
+    }
+
+    fn __str__(&self) -> String {
+        self.0.to_string()
+    }
+
+    pub fn __repr__(&self) -> String {
+        format!("TruthTable(0x{}, {})", self.0, self.0.inputs())
+    }
+
+    fn __getnewargs__(&self) -> (String, usize) {
+        (self.0.to_string(), self.0.inputs())
+    }
+}
+
+/// A function copied out of Python, so that the rest needs no interpreter.
+pub enum Argument {
+    Table(Table),
+    Text(String),
+}
+
+impl Argument {
+    pub fn new(function: &Bound<'_, PyAny>, inputs: Option<usize>) -> PyResult<Self> {
+        if let Ok(number) = function.cast::<PyInt>() {
+            from_int(number, inputs).map(Self::Table)
+        } else if let Ok(text) = function.cast::<PyString>() {
+            Ok(Self::Text(text.to_str()?.trim().to_owned()))
+        } else if let Ok(table) = function.cast::<TruthTable>() {
+            let table = &table.get().0;
+            match inputs.filter(|&inputs| inputs != table.inputs()) {
+                Some(n) => {
+                    Err(invalid(format!("the table has {} inputs, not {n}", table.inputs())))
+                }
+                None => Ok(Self::Table(table.clone())),
+            }
+        } else if function.hasattr("__index__")? {
+            let number = function.py().import("operator")?.call_method1("index", (function,))?;
+            from_int(number.cast()?, inputs).map(Self::Table)
+        } else {
+            let name = function.get_type().name()?;
+            Err(PyTypeError::new_err(format!(
+                "a function is an int, str or TruthTable, not {name}"
+            )))
+        }
+    }
+
+    pub fn resolve(self, inputs: Option<usize>) -> PyResult<(Table, Leaves)> {
+        let (table, leaves) = match self {
+            Self::Table(table) => (table, None),
+            Self::Text(text) if is_hex(&text) && !text.contains(',') => {
+                (Table::from_hex(&text, inputs).or_raise()?, None)
+            }
+            Self::Text(text) => {
+                let ([table], leaves) = exactly(&text, inputs)?;
+                (table, Some(leaves))
+            }
+        };
+        let leaves = leaves.unwrap_or(Leaves::Letters(table.inputs()));
+        Ok((table, leaves))
+    }
+
+    fn expression(&self) -> Option<&str> {
+        self.text().filter(|text| !is_hex(text))
+    }
+
+    fn text(&self) -> Option<&str> {
+        match self {
+            Self::Text(text) => Some(text),
+            Self::Table(_) => None,
+        }
+    }
+}
+
+fn is_hex(text: &str) -> bool {
+    let digits = !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_hexdigit());
+    digits || text.starts_with("0x") || text.starts_with("0X")
+}
+
+fn from_int(number: &Bound<'_, PyInt>, inputs: Option<usize>) -> PyResult<Table> {
+    // Guessing would be a way to a wrong chip: 8 is an AND of two inputs, but not of three.
+    let inputs = inputs.ok_or_else(|| invalid("an int does not tell its width: give `inputs`"))?;
+    let words = Table::constant(inputs, false).or_raise()?.words().len();
+    let misfit = || invalid(format!("the int is negative or too large for {inputs} inputs"));
+    if words == 1 {
+        let word: u64 = number.extract().map_err(|_| misfit())?;
+        let table = Table::from_words(inputs, &[word]).or_raise()?;
+        return if table.words() == [word] { Ok(table) } else { Err(misfit()) };
+    }
+    let bytes = number.call_method1("to_bytes", (8 * words, "little")).map_err(|_| misfit())?;
+    let (chunks, _) = bytes.cast::<PyBytes>()?.as_bytes().as_chunks();
+    let words: Vec<_> = chunks.iter().copied().map(u64::from_le_bytes).collect();
+    Table::from_words(inputs, &words).or_raise()
+}
+
+fn parse(text: &str, inputs: Option<usize>) -> PyResult<(Vec<Table>, Leaves)> {
+    let functions = Functions::parse(text, inputs).or_raise()?;
+    Ok((functions.tables().to_vec(), Leaves::Named(functions.leaf_names().into())))
+}
+
+fn exactly<const N: usize>(text: &str, inputs: Option<usize>) -> PyResult<([Table; N], Leaves)> {
+    let (tables, leaves) = parse(text, inputs)?;
+    let several = |_| invalid("expected one function, not a list; see `lookup_multi`");
+    Ok((tables.try_into().map_err(several)?, leaves))
+}
+
+fn mixed() -> PyErr {
+    invalid("an expression cannot be mixed with a table, whose leaves have no names")
+}
+
+pub fn one(function: &Bound<'_, PyAny>, inputs: Option<usize>) -> PyResult<(Table, Leaves)> {
+    Argument::new(function, inputs)?.resolve(inputs)
+}
+
+/// The elements of an iterable. A lone string is one too, but never what was meant.
+pub fn each(functions: &Bound<'_, PyAny>, inputs: Option<usize>) -> PyResult<Vec<Argument>> {
+    if functions.is_instance_of::<PyString>() {
+        return Err(PyTypeError::new_err("expected an iterable of functions, not a str"));
+    }
+    functions.try_iter()?.map(|function| Argument::new(&function?, inputs)).collect()
+}
+
+/// Functions of the same leaves. Expressions are read together, so that they agree on them.
+pub fn several(
+    functions: &Bound<'_, PyAny>,
+    inputs: Option<usize>,
+) -> PyResult<(Vec<Table>, Leaves)> {
+    if let Ok(text) = functions.cast::<PyString>() {
+        return parse(text.to_str()?, inputs);
+    }
+    let functions = each(functions, inputs)?;
+    if functions.iter().any(|function| function.expression().is_some()) {
+        let texts: Option<Vec<_>> = functions.iter().map(Argument::text).collect();
+        return parse(&texts.ok_or_else(mixed)?.join(", "), inputs);
+    }
+    let tables = functions.into_iter().map(|function| Ok(function.resolve(inputs)?.0));
+    let tables = tables.collect::<PyResult<Vec<_>>>()?;
+    let leaves = Leaves::Letters(tables.first().map_or(0, Table::inputs));
+    Ok((tables, leaves))
+}
+
+/// A function and its care set. A table as the care set has the function's width.
+pub fn with_care(
+    function: &Bound<'_, PyAny>,
+    care: &Bound<'_, PyAny>,
+    inputs: Option<usize>,
+) -> PyResult<([Table; 2], Leaves)> {
+    let function = Argument::new(function, inputs)?;
+    let is_expression = function.expression().is_some();
+    let text = function.text().map(str::to_owned);
+    let (cut, leaves) = function.resolve(inputs)?;
+    let care = Argument::new(care, Some(cut.inputs()))?;
+    // Beside `a ^ b`, the care set `b` is that leaf and not the hex table 0xb.
+    let is_leaf = |text: &&str| is_expression && leaves.names().any(|name| name == *text);
+    match care.expression().or(care.text().filter(is_leaf)) {
+        Some(care) => exactly(&format!("{}, {care}", text.ok_or_else(mixed)?), inputs),
+        None => {
+            let (care, _) = care.resolve(Some(cut.inputs()))?;
+            Ok(([cut, care], leaves))
+        }
+    }
+}
+
+/// Releases the GIL for work on a wide table. For a narrow one, that costs more than the work.
+pub fn detach_if_wide<T: Send>(
+    py: Python<'_>,
+    table: &Table,
+    work: impl FnOnce() -> T + Send,
+) -> T {
+    if table.words().len() > 1 { py.detach(work) } else { work() }
+}

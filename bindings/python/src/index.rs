@@ -1,0 +1,242 @@
+//! The index: building, opening, looking up and mapping.
+
+use std::path::PathBuf;
+
+use npnidx::mapper::{self, Aig, MapOptions};
+use npnidx::{BuildOptions, IndexBuilder};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyBytes, PyTuple};
+
+use crate::binding::Binding;
+use crate::cells::Cell;
+use crate::error::{OrRaise, invalid};
+use crate::matches::{CareMatches, Matches};
+use crate::netlist::Netlist;
+use crate::owner::{Leaves, Origin, Owner};
+use crate::{best, function};
+
+/// A cell library, indexed by NPN class. It is immutable, and threads may share it.
+///
+/// Make one with Index.build or Index.open.
+#[pyclass(module = "npnidx", frozen)]
+pub struct Index {
+    owner: Owner,
+    cells: PyOnceLock<Py<PyTuple>>,
+}
+
+impl Index {
+    fn make(
+        py: Python<'_>,
+        make: impl FnOnce() -> npnidx::Result<npnidx::Index> + Send,
+    ) -> PyResult<Self> {
+        Ok(Self { owner: Owner::new(py.detach(make).or_raise()?), cells: PyOnceLock::new() })
+    }
+
+    fn origin(&self, leaves: Leaves) -> Origin {
+        Origin { owner: self.owner.clone(), leaves }
+    }
+}
+
+#[pymethods]
+impl Index {
+    /// Indexes the Liberty or genlib files of one library, plain or gzipped.
+    ///
+    /// `dont_use` and `allow` are lists of globs over cell names. Delays are taken at `slew` ps,
+    /// with a load of `load` fF or of `gain` times a cell's own input capacitance.
+    #[staticmethod]
+    #[pyo3(signature = (
+        *libraries, dont_use=None, allow=None, slew=None, gain=None, load=None, work_limit=None
+    ))]
+    #[allow(clippy::too_many_arguments, reason = "they are keywords in Python")]
+    fn build(
+        py: Python<'_>,
+        libraries: Vec<PathBuf>,
+        dont_use: Option<Vec<String>>,
+        allow: Option<Vec<String>>,
+        slew: Option<f64>,
+        gain: Option<f64>,
+        load: Option<f64>,
+        work_limit: Option<u64>,
+    ) -> PyResult<Self> {
+        if libraries.is_empty() {
+            return Err(invalid("there is no library to index"));
+        } else if gain.is_some() && load.is_some() {
+            return Err(invalid("give a gain or a load, not both"));
+        }
+        let mut options = BuildOptions::new();
+        options = dont_use.into_iter().flatten().fold(options, BuildOptions::with_dont_use);
+        options = allow.into_iter().flatten().fold(options, BuildOptions::with_allow);
+        options = slew.into_iter().fold(options, BuildOptions::with_slew);
+        options = gain.into_iter().fold(options, BuildOptions::with_gain);
+        options = load.into_iter().fold(options, BuildOptions::with_load);
+        Self::make(py, || {
+            let builder = IndexBuilder::new(options)?;
+            let mut builder = work_limit.into_iter().fold(builder, IndexBuilder::with_work_limit);
+            libraries.iter().try_for_each(|path| builder.add_file(path))?;
+            builder.build()
+        })
+    }
+
+    /// Maps an index file into memory. Nothing may write to the file in place while it is open.
+    #[staticmethod]
+    fn open(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        Self::make(py, || npnidx::Index::open(path))
+    }
+
+    /// Opens an index file, or indexes a library file with the default options.
+    #[staticmethod]
+    fn open_or_build(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        Self::make(py, || npnidx::Index::open_or_build(path))
+    }
+
+    /// Opens the bytes of an index file.
+    #[staticmethod]
+    fn from_bytes(py: Python<'_>, data: PyBackedBytes) -> PyResult<Self> {
+        Self::make(py, || npnidx::Index::from_bytes(data))
+    }
+
+    /// The bytes of the index file.
+    fn to_bytes<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
+        PyBytes::new(py, self.owner.index().as_bytes())
+    }
+
+    /// Writes the index to a file. On a failure, an existing file stays as it was.
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        py.detach(|| self.owner.index().save(path)).or_raise()
+    }
+
+    /// Every cell of the library, usable or not, in the order read.
+    #[getter]
+    fn cells(&self, py: Python<'_>) -> PyResult<&Py<PyTuple>> {
+        self.cells.get_or_try_init(py, || {
+            let wrap = |inner| Cell { inner, _owner: self.owner.clone() };
+            Ok(PyTuple::new(py, self.owner.index().cells().iter().map(wrap))?.unbind())
+        })
+    }
+
+    /// What building found worth saying. Warnings are not saved.
+    #[getter]
+    fn warnings<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        PyTuple::new(py, self.owner.index().warnings().iter().map(ToString::to_string))
+    }
+
+    /// The number of NPN classes among the usable cells.
+    #[getter]
+    fn class_count(&self) -> usize {
+        self.owner.index().class_count()
+    }
+
+    /// The most leaves that a cut can depend on and still match.
+    #[getter]
+    fn max_inputs(&self) -> usize {
+        self.owner.index().max_inputs()
+    }
+
+    /// Finds the cells that compute a function: an int, which needs `inputs`, a hex table, an
+    /// expression or a TruthTable.
+    #[pyo3(signature = (function, inputs=None))]
+    fn lookup(
+        &self,
+        py: Python<'_>,
+        function: &Bound<'_, PyAny>,
+        inputs: Option<usize>,
+    ) -> PyResult<Matches> {
+        let (cut, leaves) = function::one(function, inputs)?;
+        let inner = function::detach_if_wide(py, &cut, || self.owner.index().lookup(&cut));
+        Ok(Matches { inner: inner.or_raise()?, origin: self.origin(leaves) })
+    }
+
+    /// Looks up each of many functions. Parsing and matching run without the GIL.
+    #[pyo3(signature = (functions, inputs=None))]
+    fn lookup_batch(
+        &self,
+        py: Python<'_>,
+        functions: &Bound<'_, PyAny>,
+        inputs: Option<usize>,
+    ) -> PyResult<Vec<Matches>> {
+        let functions = function::each(functions, inputs)?;
+        py.detach(|| {
+            let functions = functions.into_iter().map(|function| function.resolve(inputs));
+            let (cuts, leaves): (Vec<_>, Vec<_>) = functions.collect::<PyResult<_>>()?;
+            let found = self.owner.index().lookup_batch(&cuts).or_raise()?;
+            let wrap = |(inner, leaves)| Matches { inner, origin: self.origin(leaves) };
+            Ok(found.into_iter().zip(leaves).map(wrap).collect())
+        })
+    }
+
+    /// Finds the cells that agree with a function wherever `care` is 1.
+    #[pyo3(signature = (function, care, inputs=None))]
+    fn lookup_care(
+        &self,
+        py: Python<'_>,
+        function: &Bound<'_, PyAny>,
+        care: &Bound<'_, PyAny>,
+        inputs: Option<usize>,
+    ) -> PyResult<CareMatches> {
+        let ([cut, care], leaves) = function::with_care(function, care, inputs)?;
+        let inner = py.detach(|| self.owner.index().lookup_care(&cut, &care)).or_raise()?;
+        Ok(CareMatches { inner, origin: self.origin(leaves) })
+    }
+
+    /// Finds the cells that compute several functions of the same leaves on distinct outputs,
+    /// cheapest first. Each match has a binding per function, all with the same cell and pins.
+    #[pyo3(signature = (functions, inputs=None))]
+    fn lookup_multi<'py>(
+        &self,
+        py: Python<'py>,
+        functions: &Bound<'py, PyAny>,
+        inputs: Option<usize>,
+    ) -> PyResult<Vec<Bound<'py, PyTuple>>> {
+        let (cuts, leaves) = function::several(functions, inputs)?;
+        let found = py.detach(|| self.owner.index().lookup_multi(&cuts)).or_raise()?;
+        let origin = self.origin(leaves);
+        let lists = found.iter().map(|multi| origin.list(multi.outputs().iter().copied(), None));
+        lists.map(|bindings| PyTuple::new(py, bindings)).collect()
+    }
+
+    /// The inverters, cheapest first.
+    fn inverters(&self) -> Vec<Binding> {
+        self.origin(Leaves::Letters(1)).list(self.owner.index().inverters(), None)
+    }
+
+    /// The buffers, cheapest first.
+    fn buffers(&self) -> Vec<Binding> {
+        self.origin(Leaves::Letters(1)).list(self.owner.index().buffers(), None)
+    }
+
+    /// The outputs of tie cells that are constantly `value`, cheapest first.
+    fn constants(&self, value: bool) -> Vec<Binding> {
+        self.origin(Leaves::Letters(0)).list(self.owner.index().constants(value), None)
+    }
+
+    /// Maps an AIGER file onto the usable cells.
+    ///
+    /// The goal is the least "delay", or the least "area", within `required_time` if it is given.
+    #[pyo3(signature = (circuit, *, goal="delay", required_time=None, multi_output=true))]
+    fn map(
+        &self,
+        py: Python<'_>,
+        circuit: PathBuf,
+        goal: &str,
+        required_time: Option<f64>,
+        multi_output: bool,
+    ) -> PyResult<Netlist> {
+        let goal = best::goal(goal, required_time)?;
+        let options = MapOptions::new().with_goal(goal).with_multi_output(multi_output);
+        let inner = py.detach(|| mapper::map(self.owner.index(), &Aig::open(circuit)?, &options));
+        Ok(Netlist { inner: inner.or_raise()?, _owner: self.owner.clone() })
+    }
+
+    fn __reduce__<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> PyResult<(Bound<'py, PyAny>, (Bound<'py, PyBytes>,))> {
+        Ok((py.get_type::<Self>().getattr("from_bytes")?, (self.to_bytes(py),)))
+    }
+
+    fn __repr__(&self) -> String {
+        format!("<Index cells={} classes={}>", self.owner.index().cells().len(), self.class_count())
+    }
+}

@@ -1,0 +1,37 @@
+//! `npnidx._native`, which the Python package re-exports. The docstrings are here, and the types
+//! are in `python/npnidx/_native.pyi`.
+
+mod best;
+mod binding;
+mod canon;
+mod cells;
+mod error;
+mod function;
+mod index;
+mod matches;
+mod netlist;
+mod owner;
+
+#[pyo3::pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        best::Choice,
+        binding::{Binding, Pin},
+        canon::{Canonical, Transform, canonicalize, equivalence},
+        cells::{Cell, Output},
+        function::TruthTable,
+        index::Index,
+        matches::{CareMatches, Matches},
+        netlist::Netlist,
+    };
+
+    #[pymodule_export]
+    #[allow(non_upper_case_globals, reason = "the name is Python's")]
+    const __version__: &str = env!("CARGO_PKG_VERSION");
+}
+
+/// A `bool` as Python writes it.
+fn python_bool(value: bool) -> &'static str {
+    if value { "True" } else { "False" }
+}

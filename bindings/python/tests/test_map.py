@@ -1,0 +1,63 @@
+import random
+
+import pytest
+from npnidx import Index, InputError, UnmappableError
+
+
+def add(index, blif, a, b):
+    """Simulates a mapped 8-bit adder."""
+    cells = {cell.name: cell for cell in index.cells}
+    nets = {f"{name}[{i}]": word >> i & 1 for name, word in [("a", a), ("b", b)] for i in range(8)}
+    for line in blif.replace("\\\n", " ").splitlines():
+        if line.startswith(".gate"):
+            _, name, *wires = line.split()
+            cell, net = cells[name], dict(wire.split("=") for wire in wires)
+            minterm = sum(nets[net[pin]] << i for i, pin in enumerate(cell.inputs))
+            for output in (output for output in cell.outputs if output.name in net):
+                nets[net[output.name]] = int(output.truth) >> minterm & 1
+    return sum(nets[f"sum[{i}]"] << i for i in range(9))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"goal": "area"}, {"goal": "area", "required_time": 400}, {"multi_output": False}],
+)
+def test_the_netlist_adds(index, libraries, options):
+    netlist = index.map(libraries / "adder8.aag", **options)
+    rng, blif = random.Random(1), netlist.to_blif()
+    for a, b in [(255, 1), *((rng.getrandbits(8), rng.getrandbits(8)) for _ in range(200))]:
+        assert add(index, blif, a, b) == a + b
+    area = {cell.name: cell.area for cell in index.cells}
+    assert netlist.area == sum(area[name] * count for name, count in netlist.usage.items())
+    assert netlist.cells == sum(netlist.usage.values())
+
+
+def test_options(index, libraries):
+    circuit = libraries / "adder8.aag"
+    fast, small = index.map(circuit), index.map(circuit, goal="area")
+    assert fast.delay < small.delay
+    assert small.area < fast.area
+    assert "FA_X1" in small.usage
+    assert "FA_X1" not in index.map(circuit, goal="area", multi_output=False).usage
+    assert not fast.warnings
+    assert index.map(circuit, goal="area", required_time=1).warnings
+
+
+def test_saving(index, libraries, tmp_path):
+    netlist = index.map(libraries / "adder8.aag")
+    assert "module adder8" in netlist.to_verilog()
+    for name, text in [("a.v", netlist.to_verilog()), ("a.blif", netlist.to_blif())]:
+        netlist.save(tmp_path / name)
+        assert (tmp_path / name).read_text() == text
+    with pytest.raises(InputError, match="must end in"):
+        netlist.save(tmp_path / "a.txt")
+    with pytest.raises(FileNotFoundError):
+        netlist.save(tmp_path / "absent" / "a.v")
+
+
+def test_errors(index, libraries):
+    inverters = Index.build(libraries / "sample.lib", dont_use=["*"], allow=["INV*"])
+    with pytest.raises(UnmappableError):
+        inverters.map(libraries / "adder8.aag")
+    with pytest.raises(InputError, match=r"sample\.lib"):
+        index.map(libraries / "sample.lib")

@@ -19,8 +19,40 @@ pub struct Binding<'a> {
     pub(super) cell_id: u32,
     pub(super) output_id: u32,
     pub(super) output_negated: bool,
-    /// Zero past the last pin.
-    pub(super) literals: Literals,
+    pub(super) wiring: Wiring,
+}
+
+/// A literal per pin, a byte each and zero past the last. As three scalars it stays in registers;
+/// an array is copied through memory in wider pieces than it was written in, which stalls.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Wiring {
+    low: u64,
+    middle: u64,
+    high: u64,
+    pins: u8,
+}
+
+impl Wiring {
+    #[inline]
+    pub(super) fn new(literals: &Literals, pins: usize) -> Self {
+        let word = |i: usize| u64::from_le_bytes(literals.as_chunks().0[i]);
+        Self { low: word(0), middle: word(1), high: word(2), pins: pins as u8 }
+    }
+
+    #[inline]
+    pub(super) fn narrow(low: u64, pins: usize) -> Self {
+        Self { low, middle: 0, high: 0, pins: pins as u8 }
+    }
+
+    #[inline]
+    fn literal(self, pin: u8) -> u8 {
+        let word = match pin / 8 {
+            0 => self.low,
+            1 => self.middle,
+            _ => self.high,
+        };
+        (word >> (pin % 8 * 8)) as u8
+    }
 }
 
 impl<'a> Binding<'a> {
@@ -63,13 +95,8 @@ impl<'a> Binding<'a> {
     /// What drives each input pin, in the order of [`Cell::inputs`].
     #[inline]
     pub fn pins(&self) -> impl ExactSizeIterator<Item = Pin<'a>> + use<'a> {
-        let Self { cell, output_id, literals, .. } = *self;
-        (0..cell.inputs.len()).map(move |pin| Pin {
-            cell,
-            output_id,
-            pin: pin as u8,
-            literal: literals[pin % literals.len()],
-        })
+        let Self { cell, output_id, wiring, .. } = *self;
+        (0..wiring.pins).map(move |pin| Pin { cell, output_id, pin, literal: wiring.literal(pin) })
     }
 
     /// Writes `cell(A=a, B=!b)`.
@@ -86,7 +113,7 @@ impl<'a> Binding<'a> {
 
 impl PartialEq for Binding<'_> {
     fn eq(&self, other: &Self) -> bool {
-        let wiring = |b: &Self| (b.cell_id, b.output_id, b.output_negated, b.literals);
+        let wiring = |b: &Self| (b.cell_id, b.output_id, b.output_negated, b.wiring);
         wiring(self) == wiring(other) && self.cell.name == other.cell.name
     }
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
+use super::binding::Wiring;
 use super::{Binding, Literals};
 use crate::index::Index;
 use crate::index::group::PINS;
@@ -137,7 +138,7 @@ impl<'a> Matches<'a> {
             let leaf = self.literals[usize::from(literal >> 1) % PINS];
             literals[usize::from(pin) % PINS] = leaf ^ literal & 1;
         }
-        self.binding(member, pattern.output_negated, literals)
+        self.binding(member, pattern.output_negated, Wiring::new(&literals, member.pins()))
     }
 
     /// [`bind`](Self::bind) for a pattern word of up to six pins, without a loop to mispredict.
@@ -149,9 +150,7 @@ impl<'a> Matches<'a> {
         let on_pins = (0..word::INPUTS).map(leaf_on).fold(0, |all, leaf| all | leaf);
         let wiring =
             (on_pins ^ pattern >> 8 & 0x0101_0101_0101) & !(u64::MAX << (8 * member.pins()));
-        let mut literals = [0; PINS];
-        literals[..8].copy_from_slice(&wiring.to_le_bytes());
-        self.binding(member, pattern & 0xff != 0, literals)
+        self.binding(member, pattern & 0xff != 0, Wiring::narrow(wiring, member.pins()))
     }
 
     #[inline(never)]
@@ -160,13 +159,13 @@ impl<'a> Matches<'a> {
     }
 
     #[inline]
-    fn binding(&self, member: &Member, pattern_negated: bool, literals: Literals) -> Binding<'a> {
+    fn binding(&self, member: &Member, pattern_negated: bool, wiring: Wiring) -> Binding<'a> {
         Binding {
             cell: &self.index.cells()[member.cell.get() as usize],
             cell_id: member.cell.get(),
             output_id: member.output.get(),
             output_negated: self.output_negated ^ pattern_negated,
-            literals,
+            wiring,
         }
     }
 }

@@ -7,6 +7,7 @@ use std::fmt;
 
 use hashbrown::HashSet;
 
+use super::binding::Wiring;
 use super::pin_search::{Demand, MAX_LEAVES, PinSearch};
 use super::{Binding, Literals};
 use crate::error::{Error, ErrorKind, Result};
@@ -220,9 +221,10 @@ impl<'a> CellSearch<'a, '_> {
                         .iter()
                         .zip(found)
                         .for_each(|(&pin, &l)| literals[pin] = whole(l));
+                    let wiring = Wiring::new(&literals, cell.inputs.len());
                     let bind = |(function, &output_id)| {
                         let output_negated = negated(function);
-                        Binding { cell, cell_id, output_id, output_negated, literals }
+                        Binding { cell, cell_id, output_id, output_negated, wiring }
                     };
                     let outputs = chosen.iter().enumerate().map(bind).collect();
                     self.found.push(MultiBinding { outputs });

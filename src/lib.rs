@@ -1,4 +1,43 @@
-//! A cell-library indexer for technology mapping.
+//! A cell-library indexer for technology mapping: *which cells compute this cut's function, and
+//! how are they wired?*
+//!
+//! `npnidx` reads Liberty and genlib, reduces each cell's function to an exact NPN canonical form,
+//! and stores form → cells in a memory-mapped file. A lookup gives [`Binding`]s: a cell, with a
+//! leaf and a negation for each pin and a negation for the output.
+//!
+//! ```
+//! use npnidx::{BuildOptions, IndexBuilder, TruthTable};
+//!
+//! let mut builder = IndexBuilder::new(BuildOptions::new())?;
+//! builder.add_file("libraries/sample.lib")?;
+//! let index = builder.build()?; // `save` it, and `Index::open` it next time.
+//!
+//! let cut: TruthTable = "!(a & b | !c)".parse()?;
+//! for binding in index.lookup(&cut)?.bindings() {
+//!     binding.check(&cut)?;
+//!     println!("{binding}"); // Y = AOI21_X1(A1=a, A2=b, B=!c)
+//! }
+//! # Ok::<(), npnidx::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Build, save and open an index | [`IndexBuilder`], [`BuildOptions`], [`Index`] |
+//! | Read the library | [`Index::cells`], [`Cell`], [`Status`], [`write_genlib`] |
+//! | Write a function | [`TruthTable`], [`Functions`] |
+//! | Match a cut | [`Index::lookup_word`], [`Index::lookup`], [`Matches`], [`Binding`] |
+//! | Pick by arrival time and cost | [`Matches::best`], [`Signal`], [`Goal`] |
+//! | Match several outputs, or with don't cares | [`Index::lookup_multi`], [`Index::lookup_care`] |
+//! | Canonicalize without a library | [`Canonicalizer`], [`Transform`] |
+//!
+//! Input 0 of a truth table is bit 0 of the minterm number, as in ABC and kitty. Liberty times are
+//! in ps and capacitances in fF. Areas, and all genlib numbers, are as written.
+//!
+//! # Features
+//!
+//! - `mapper`: the `npnidx::mapper` module, a whole technology mapper from AIGER to Verilog or BLIF.
+//! - `cli` (default): the `npnidx` command, and `mapper`. Embedders turn it off with
+//!   `default-features = false`.
 
 mod atomic_file;
 mod error;
@@ -12,7 +51,11 @@ mod truth;
 
 pub use error::{Error, ErrorKind, Location, Result, Warning};
 pub use index::{Index, IndexBuilder};
-pub use library::*;
+pub use library::{
+    BuildOptions, Cell, Format, Input, Output, Source, Status, Timing, write_genlib,
+};
 pub use matching::{Binding, CareMatches, Choice, Goal, Matches, MultiBinding, Pin, Signal};
-pub use npn::*;
-pub use truth::*;
+pub use npn::{
+    Canonical, Canonicalizer, DcSignature, SearchStatistics, Symmetry, SymmetryClass, Transform,
+};
+pub use truth::{Functions, TruthTable};

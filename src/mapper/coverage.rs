@@ -10,7 +10,7 @@ use crate::{Error, Index, Result, TruthTable};
 /// Cuts that a node keeps of each width. All of them would be exponentially many.
 const CUTS_PER_WIDTH: usize = 8;
 
-/// The result of [`coverage`].
+/// The result of [`coverage()`].
 #[derive(Clone, Debug)]
 pub struct Coverage {
     widths: Vec<WidthCoverage>,

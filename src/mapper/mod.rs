@@ -1,7 +1,7 @@
 //! A technology mapper, built on the public lookup API alone.
 //!
 //! [`map`] covers an [`Aig`] with the cells of an [`Index`] and gives a [`Netlist`].
-//! [`coverage`] tells which of a design's cuts a library lacks.
+//! [`coverage()`] tells which of a design's cuts a library lacks.
 //!
 //! ```
 //! use npnidx::mapper::{Aig, MapOptions, map};

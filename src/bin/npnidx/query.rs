@@ -53,11 +53,11 @@ struct Answer<'a> {
 
 pub fn run(args: Args) -> Result<Outcome> {
     let index = args.source.open()?;
-    let lines = args.functions.lines()?;
+    let mut lines = args.functions.lines()?;
     let file = lines.name.clone();
     let mut out = output::stdout();
     let mut outcome = Outcome::NoMatch;
-    for line in lines {
+    while let Some(line) = lines.next() {
         let line = line?;
         let place = || input::place(&file, &line);
         let query = parse(&line.text, &args).with_context(place)?;
@@ -71,6 +71,10 @@ pub fn run(args: Args) -> Result<Outcome> {
             write_json(&mut out, &query, matches, complete)?;
         } else {
             write_plain(&mut out, &line.text, &query, matches, complete)?;
+        }
+        // A program that feeds the queries may be waiting for this answer.
+        if !lines.has_line_ready() {
+            out.flush()?;
         }
     }
     out.flush()?;

@@ -90,7 +90,7 @@ impl Index {
         bindings.filter(|b| !b.output_negated() && b.pins().all(|pin| !pin.negated()))
     }
 
-    #[inline]
+    #[inline(always)]
     fn lookup_narrow(&self, leaves: usize, bits: u64) -> Matches<'_> {
         let table = &self.tables().variants;
         let bits = word::repeat(leaves, bits);

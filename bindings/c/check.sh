@@ -7,10 +7,8 @@ here=$root/bindings/c
 work=$(realpath -m "${CARGO_TARGET_DIR:-target}")/c-check
 rm -rf "$work"
 
-# Only the header test uses these two, and optimising them would take most of the time.
-cargo test --release --locked -p npnidx-c --lib --test header \
-    --config profile.release.package.cbindgen.opt-level=0 \
-    --config profile.release.package.syn.opt-level=0
+# These two tests are trivial to run, and optimising them would take most of this script's time.
+cargo test --locked -p npnidx-c --lib --test header --config profile.dev.opt-level=0
 
 cmake -S "$here" -B "$work/build" -DCMAKE_INSTALL_PREFIX="$work/staged" -DCMAKE_INSTALL_LIBDIR=lib
 cmake --build "$work/build"

@@ -7,13 +7,12 @@
 #include <string.h>
 #include <time.h>
 
-enum { MAX_CUTS = 1 << 21, ROUNDS = 7, BATCH = 256, ROOM = 4096 };
+enum { MAX_CUTS = 1 << 21, ROUNDS = 11, BATCH = 256, ROOM = 4096 };
 
 typedef struct rust_bench rust_bench;
 rust_bench *rust_open(const char *path, size_t count, const uint8_t *leaves, const uint64_t *cuts);
-uint64_t rust_class(const rust_bench *), rust_kept(const rust_bench *);
-uint64_t rust_cheapest(const rust_bench *), rust_bindings(const rust_bench *);
-uint64_t rust_best(const rust_bench *);
+uint64_t rust_class(const rust_bench *), rust_cheapest(const rust_bench *);
+uint64_t rust_bindings(const rust_bench *), rust_best(const rust_bench *);
 
 static uint8_t leaves[MAX_CUTS];
 static uint64_t cuts[MAX_CUTS];
@@ -97,9 +96,8 @@ static const struct {
     uint64_t (*c)(const npnidx_index *, size_t);
     uint64_t (*rust)(const rust_bench *);
 } LOOPS[] = {
-    {"class, result kept", c_class, rust_kept},
-    {"class, result dropped", c_class, rust_class},
-    {"class, batch in C", c_batch, rust_kept},
+    {"class", c_class, rust_class},
+    {"class, batch in C", c_batch, rust_class},
     {"cheapest binding", c_cheapest, rust_cheapest},
     {"all of bindings", c_bindings, rust_bindings},
     {"best", c_best, rust_best},

@@ -99,16 +99,6 @@ typedef struct npnidx_cell {
     const struct npnidx_output *const *outputs;
 } npnidx_cell;
 
-// The cells that compute a cut. Copy it freely; it needs no freeing, and ends with its index.
-typedef struct npnidx_matches {
-    // The cut's class, below npnidx_index_class_count, or NPNIDX_NO_CLASS.
-    uint32_t class_id;
-    // Private.
-    uint32_t tag;
-    // Private.
-    uint64_t opaque[7];
-} npnidx_matches;
-
 // What drives one input.
 typedef struct npnidx_pin {
     // The leaf: an input number of the cut's truth table.
@@ -136,6 +126,16 @@ typedef struct npnidx_binding {
     // In the order of the cell's `inputs`. Zero past the last.
     struct npnidx_pin pins[NPNIDX_MAX_PINS];
 } npnidx_binding;
+
+// The cells that compute a cut. Copy it freely; it needs no freeing, and ends with its index.
+typedef struct npnidx_matches {
+    // The cut's class, below npnidx_index_class_count, or NPNIDX_NO_CLASS.
+    uint32_t class_id;
+    // Private.
+    uint32_t tag;
+    // Private.
+    uint64_t opaque[7];
+} npnidx_matches;
 
 // One phase of one leaf.
 typedef struct npnidx_signal {
@@ -328,6 +328,25 @@ size_t npnidx_index_cell_count(const struct npnidx_index *index);
 // A cell, counted from 0 in the order read, or NULL past the last.
 const struct npnidx_cell *npnidx_index_cell(const struct npnidx_index *index, size_t cell_id);
 
+// Lists the inverters, cheapest first. Nothing in these bindings is negated.
+npnidx_result npnidx_index_inverters(const struct npnidx_index *index,
+                                     struct npnidx_binding *bindings,
+                                     size_t capacity,
+                                     size_t *count);
+
+// Lists the buffers, cheapest first. Nothing in these bindings is negated.
+npnidx_result npnidx_index_buffers(const struct npnidx_index *index,
+                                   struct npnidx_binding *bindings,
+                                   size_t capacity,
+                                   size_t *count);
+
+// Lists the outputs of tie cells that are constantly `value`, cheapest first.
+npnidx_result npnidx_index_constants(const struct npnidx_index *index,
+                                     bool value,
+                                     struct npnidx_binding *bindings,
+                                     size_t capacity,
+                                     size_t *count);
+
 // Finds the cells that compute a cut of up to 6 leaves. It takes no lock and allocates nothing.
 npnidx_result npnidx_lookup_word(const struct npnidx_index *index,
                                  size_t leaves,
@@ -383,25 +402,6 @@ npnidx_result npnidx_lookup_multi(const struct npnidx_index *index,
                                   struct npnidx_binding *bindings,
                                   size_t capacity,
                                   size_t *count);
-
-// Lists the inverters, cheapest first. Nothing in these bindings is negated.
-npnidx_result npnidx_index_inverters(const struct npnidx_index *index,
-                                     struct npnidx_binding *bindings,
-                                     size_t capacity,
-                                     size_t *count);
-
-// Lists the buffers, cheapest first. Nothing in these bindings is negated.
-npnidx_result npnidx_index_buffers(const struct npnidx_index *index,
-                                   struct npnidx_binding *bindings,
-                                   size_t capacity,
-                                   size_t *count);
-
-// Lists the outputs of tie cells that are constantly `value`, cheapest first.
-npnidx_result npnidx_index_constants(const struct npnidx_index *index,
-                                     bool value,
-                                     struct npnidx_binding *bindings,
-                                     size_t capacity,
-                                     size_t *count);
 
 // Evaluates a binding, even one that the caller made, from the cell's own truth table. Gives
 // NPNIDX_ERROR_WRONG_BINDING if it differs from `cut` where `care` is 1. A NULL `care` is all 1.

@@ -158,11 +158,13 @@ impl Index {
     ) -> PyResult<Vec<Matches>> {
         let functions = function::each(functions, inputs)?;
         py.detach(|| {
-            let functions = functions.into_iter().map(|function| function.resolve(inputs));
-            let (cuts, leaves): (Vec<_>, Vec<_>) = functions.collect::<PyResult<_>>()?;
-            let found = self.owner.index().lookup_batch(&cuts).or_raise()?;
-            let wrap = |(inner, leaves)| Matches { inner, origin: self.origin(leaves) };
-            Ok(found.into_iter().zip(leaves).map(wrap).collect())
+            let mut found = Vec::with_capacity(functions.len());
+            for function in functions {
+                let (cut, leaves) = function.resolve(inputs)?;
+                let inner = self.owner.index().lookup(&cut).or_raise()?;
+                found.push(Matches { inner, origin: self.origin(leaves) });
+            }
+            Ok(found)
         })
     }
 

@@ -151,8 +151,7 @@ impl FromStr for TruthTable {
 
 /// Whether the text is meant as a hex table, even if it turns out to be a faulty one.
 fn is_hex(text: &str) -> bool {
-    // No early exit, so that the loop is vectorised.
-    let digits = text.bytes().fold(!text.is_empty(), |all, byte| all & byte.is_ascii_hexdigit());
+    let digits = !text.is_empty() && super::hex::is_all_digits(text);
     digits || text.starts_with("0x") || text.starts_with("0X")
 }
 

@@ -124,7 +124,9 @@ def speed(bench: Bench) -> str:
             goal: sum(m.seconds for m in bench.map_all(genlib(name), goal))
             for goal in ("delay", "area")
         }
-        scripts = [f"read_genlib {genlib(name)}; &r {c}; time -c; &nf; time" for c in bench.circuits]
+        scripts = [
+            f"read_genlib {genlib(name)}; &r {c}; time -c; &nf; time" for c in bench.circuits
+        ]
         theirs = sum(figure(abc(script), "elapse:") for script in scripts)
         times = [f"{seconds:.2f}" for seconds in (ours["delay"], ours["area"], theirs)]
         rows.append([name, *times, f"{theirs / ours['delay']:.2f}"])
@@ -179,7 +181,8 @@ def scaling(bench: Bench) -> str:
 def prove(mapped: Mapped, timeout: float) -> bool:
     """Whether ABC proves a netlist in time. If not, it is simulated. A difference ends the run."""
     is_genlib = mapped.library.suffix == ".genlib"
-    read = f"{'read_genlib' if is_genlib else 'read_lib'} {mapped.library}; read -m {mapped.netlist}"
+    reader = "read_genlib" if is_genlib else "read_lib"
+    read = f"{reader} {mapped.library}; read -m {mapped.netlist}"
     if is_genlib:
         stats = abc(f"{read}; print_stats")
         for key, ours in (("area =", mapped.area), ("delay =", mapped.delay)):

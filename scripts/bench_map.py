@@ -167,7 +167,7 @@ def scaling(bench: Bench) -> str:
     for bits in (125, 250, 354, 500):
         circuit, netlist = bench.scratch / "multiplier.aag", bench.scratch / "multiplier.blif"
         nodes = write_multiplier(circuit, bits)
-        command = [bench.command, "map", genlib("asap7"), circuit, "-o", netlist]
+        command: list[str | Path] = [bench.command, "map", genlib("asap7"), circuit, "-o", netlist]
         with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
             _, status, usage = os.wait4(process.pid, 0)
         if status != 0:

@@ -224,7 +224,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help=f"rewrite the tables of {PAGE.name}")
     parser.add_argument("--only", choices=["quality", "speed", "scaling", "proofs"])
-    parser.add_argument("--timeout", type=float, default=60, help="seconds for one proof")
+    parser.add_argument("--timeout", type=float, default=30, help="seconds for one proof")
     arguments = parser.parse_args()
     circuits = sorted((common.corpus() / "circuits").glob("*.aig"))
     with tempfile.TemporaryDirectory() as scratch:

@@ -52,7 +52,7 @@ mod truth;
 pub use error::{Error, ErrorKind, Location, Result, Warning};
 pub use index::{Index, IndexBuilder};
 pub use library::{
-    BuildOptions, Cell, Format, Input, Output, Source, Status, Timing, write_genlib,
+    BuildOptions, Bus, Cell, Format, Input, Output, Source, Status, Timing, write_genlib,
 };
 pub use matching::{Binding, CareMatches, Choice, Goal, Matches, MultiBinding, Pin, Signal};
 pub use npn::{

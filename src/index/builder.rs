@@ -82,8 +82,12 @@ impl IndexBuilder {
         self.reader.add_cell(cell)
     }
 
-    pub(super) fn into_sources(self) -> Vec<Source> {
-        self.reader.finish().sources
+    pub(super) fn last_source(&self) -> Option<&Source> {
+        self.reader.last_source()
+    }
+
+    pub(super) fn into_cells(self) -> Vec<Cell> {
+        self.reader.finish().cells
     }
 
     /// Classifies the cells and builds the index in memory. See [`Index::warnings`] and

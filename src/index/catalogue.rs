@@ -11,7 +11,7 @@ use zerocopy::little_endian::U64;
 use super::container::{Container, Tag};
 use super::corrupt;
 use crate::error::{Error, ErrorKind, Result};
-use crate::library::{BuildOptions, Cell, Format, Input, Output, Source, Status, Timing};
+use crate::library::{BuildOptions, Bus, Cell, Format, Input, Output, Source, Status, Timing};
 use crate::truth::{TruthTable, word};
 
 const CATALOGUE: Tag = *b"CATALOG ";
@@ -63,6 +63,8 @@ struct CellRecord<'a> {
     note: Option<&'a str>,
     inputs: u32,
     outputs: u32,
+    /// Name and pins.
+    buses: Vec<(&'a str, Vec<&'a str>)>,
 }
 
 impl Catalogue {
@@ -88,6 +90,11 @@ impl Catalogue {
                 note: cell.note.as_deref(),
                 inputs: cell.inputs.len() as u32,
                 outputs: cell.outputs.len() as u32,
+                buses: cell
+                    .buses
+                    .iter()
+                    .map(|bus| (&*bus.name, bus.pins.iter().map(String::as_str).collect()))
+                    .collect(),
             });
             record.inputs.extend(cell.inputs.iter().map(|pin| (&*pin.name, pin.capacitance)));
             for output in &cell.outputs {
@@ -145,6 +152,14 @@ fn decode_cells(record: &Record<'_>, mut truths: &[U64]) -> Option<Vec<Cell>> {
                 .map(|&(name, capacitance)| Input { name: name.into(), capacitance })
                 .collect(),
             outputs: Vec::with_capacity(own_outputs.len()),
+            buses: cell
+                .buses
+                .iter()
+                .map(|(name, pins)| Bus {
+                    name: (*name).into(),
+                    pins: pins.iter().map(|&pin| pin.into()).collect(),
+                })
+                .collect(),
         };
         for &(name, combinational) in own_outputs {
             let mut output = Output { name: name.into(), truth: None, timings: Vec::new() };

@@ -1,17 +1,19 @@
 //! Checking an index against its own catalogue and against library files.
 //!
 //! Entries are compared by meaning, not by bytes: another release may pick other, equally right
-//! wirings and hash seeds, and its indexes must still pass.
+//! wirings and hash seeds, and its indexes must still pass. The order of members and the limits on
+//! the lists are compared as they are, so changing those takes a new format version.
 
 use std::path::Path;
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use super::catalogue::Catalogue;
 use super::tables::{Class, Member};
 use super::wirings::{MAX_PATTERNS, negations};
 use super::{Index, IndexBuilder, builder, corrupt, group, variants};
 use crate::error::{Error, ErrorKind, Result};
+use crate::library::{Cell, Status};
 use crate::npn::Transform;
 use crate::truth::support::{self, pins_of};
 use crate::truth::{TruthTable, word};
@@ -42,30 +44,49 @@ impl Index {
     }
 
     /// Checks that the index was built from exactly these library files, as they are now. Their
-    /// names, their order and their compression do not matter.
+    /// names and their compression do not matter, nor their order unless it changes a cell.
     ///
     /// # Errors
     /// [`Stale`](ErrorKind::Stale) if it was not, or the error from reading a file.
     pub fn verify_sources(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
+        let stale =
+            |cause: &str| Error::new(ErrorKind::Stale, format!("the index is stale: {cause}"));
+        let mut builder = IndexBuilder::new(self.options().clone())?;
         let mut missing: Vec<_> = self.sources().iter().collect();
+        let mut in_order = true;
         for path in paths {
-            let mut builder = IndexBuilder::new(self.options().clone())?;
             builder.add_file(&path)?;
-            for source in builder.into_sources() {
-                let Some(at) = missing.iter().position(|known| known.hash == source.hash) else {
-                    let cause = match missing.iter().any(|known| known.name == source.name) {
-                        true => "the index is stale: this file has changed since it was built",
-                        false => "the index is stale: it was not built from this file",
-                    };
-                    return Err(Error::new(ErrorKind::Stale, cause).in_file(path.as_ref()));
+            let Some(source) = builder.last_source() else { continue };
+            let Some(at) = missing.iter().position(|known| known.hash == source.hash) else {
+                let cause = match missing.iter().any(|known| known.name == source.name) {
+                    true => "this file has changed since it was built",
+                    false => "it was not built from this file",
                 };
-                missing.remove(at);
-            }
+                return Err(stale(cause).in_file(path.as_ref()));
+            };
+            in_order &= at == 0;
+            missing.remove(at);
         }
-        missing.first().map_or(Ok(()), |source| {
-            let cause = format!("the index is stale: it was also built from {}", source.name);
-            Err(Error::new(ErrorKind::Stale, cause))
-        })
+        if let Some(source) = missing.first() {
+            return Err(stale(&format!("it was also built from {}", source.name)));
+        } else if in_order {
+            return Ok(());
+        }
+        // Of a repeated cell the first is kept, which another order can change.
+        let known: HashMap<_, _> = self.cells().iter().map(|cell| (cell.name(), cell)).collect();
+        let is_same = |cell: &Cell| {
+            known.get(cell.name()).is_some_and(|known| {
+                (known.area, &known.inputs, &known.outputs)
+                    == (cell.area, &cell.inputs, &cell.outputs)
+                    && (known.status == cell.status || known.status == Status::TooWide)
+            })
+        };
+        match builder.into_cells().iter().find(|cell| !is_same(cell)) {
+            Some(cell) => {
+                Err(stale(&format!("in this order the files give another cell {}", cell.name)))
+            }
+            None => Ok(()),
+        }
     }
 
     fn verify_class(&self, class: &Class, fresh: &Index, expected: &Class) -> Result<()> {

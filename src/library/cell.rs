@@ -144,6 +144,25 @@ impl Output {
     }
 }
 
+/// Pins of a cell that a netlist connects as one vector.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Bus {
+    pub(crate) name: String,
+    pub(crate) pins: Vec<String>,
+}
+
+impl Bus {
+    /// The vector's name, such as `A`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The names of its pins, such as `A[1]` and `A[0]`, from the left of its declared range.
+    pub fn pins(&self) -> &[String] {
+        &self.pins
+    }
+}
+
 /// A library cell: its pins, a truth table per output, its area and its status.
 ///
 /// The readers make cells from files. A host tool makes its own with [`Cell::new`]:
@@ -167,6 +186,7 @@ pub struct Cell {
     pub(crate) note: Option<String>,
     pub(crate) inputs: Vec<Input>,
     pub(crate) outputs: Vec<Output>,
+    pub(crate) buses: Vec<Bus>,
 }
 
 impl Cell {
@@ -181,6 +201,7 @@ impl Cell {
             note: None,
             inputs,
             outputs,
+            buses: Vec::new(),
         }
     }
 
@@ -238,5 +259,10 @@ impl Cell {
     /// The output pins.
     pub fn outputs(&self) -> &[Output] {
         &self.outputs
+    }
+
+    /// The Liberty buses among the pins, if the cell is usable or `dont_use`.
+    pub fn buses(&self) -> &[Bus] {
+        &self.buses
     }
 }

@@ -9,7 +9,7 @@ const GZIP: &[u8] = b"\x1f\x8b";
 
 /// Formats that users hand in by mistake, and what to tell them.
 const FOREIGN: [(&[u8], &str); 9] = [
-    (b"\x89NPNIDX", "this is an index, not a library"),
+    (b"\x89NPNIDX", "this is an index: it cannot be built from, and must be unzipped to be opened"),
     (b"PK\x03\x04", "this is a zip archive; unpack it first"),
     (b"\xfd7zXZ\0", "this is an xz file; unpack it first"),
     (b"BZh", "this is a bzip2 file; unpack it first"),

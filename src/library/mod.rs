@@ -12,7 +12,7 @@ mod options;
 mod reader;
 mod text;
 
-pub use cell::{Cell, Format, Input, Output, Status, Timing};
+pub use cell::{Bus, Cell, Format, Input, Output, Status, Timing};
 pub use export::write_genlib;
 pub use options::BuildOptions;
 pub(crate) use reader::Reader;

@@ -83,6 +83,10 @@ impl Reader {
         self.catalog.add_host(cell).inspect_err(|_| self.catalog.roll_back(mark))
     }
 
+    pub(crate) fn last_source(&self) -> Option<&Source> {
+        self.sources.last()
+    }
+
     /// Applies the globs.
     pub(crate) fn finish(self) -> Library {
         let Self { options, dont_use, allow, catalog, sources } = self;

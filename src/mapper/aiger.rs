@@ -103,13 +103,20 @@ impl Listing {
         let ascii = bytes.starts_with(b"aag");
         if ascii {
             bytes.retain(|&byte| byte != b'\r');
+            end_last_line(&mut bytes, file)?;
         }
         check_header(&bytes).map_err(|error| error.at(Location::new(file).with_line(1)))?;
         let mut listing = Self::read(&bytes, ascii).map_err(|error| match *error {
             InnerParseError::SyntaxError(error) => {
                 let (line, column) = (error.location.line as u64, error.location.column as u64);
                 let place = Location::new(file).with_line(line).with_column(column);
-                Error::new(ErrorKind::Syntax, error.msg).at(place)
+                let is_cut_off = error.msg.ends_with("found end of file");
+                let cause = if is_cut_off {
+                    "the file ends before all that its header announces".into()
+                } else {
+                    error.msg
+                };
+                Error::new(ErrorKind::Syntax, cause).at(place)
             }
             InnerParseError::IoError(error) => Error::io(Path::new(file), &error),
         })?;
@@ -152,7 +159,13 @@ impl Listing {
                 );
                 return Err(syntax_error(file, number, cause));
             };
-            self.symbols.insert(target, name);
+            if self.symbols.insert(target, name).is_some() {
+                return Err(syntax_error(
+                    file,
+                    number,
+                    format!("{}{} is named twice", target.0, target.1),
+                ));
+            }
         }
         Ok(())
     }
@@ -226,6 +239,26 @@ impl Listing {
         }
         Ok(builder.aig)
     }
+}
+
+/// Supplies a missing last line end, unless the last number may have lost a digit with it.
+fn end_last_line(bytes: &mut Vec<u8>, file: &str) -> Result<()> {
+    let number = |field: &[u8]| str::from_utf8(field).ok()?.parse::<u64>().ok();
+    let last_line = bytes.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+    if last_line.first().is_some_and(u8::is_ascii_digit)
+        && !bytes.windows(3).any(|three| three == b"\nc\n")
+        && let Some(last) = last_line.rsplit(|&byte| byte == b' ').next().and_then(number)
+        && let Some(variables) = bytes.split(|&byte| byte == b' ').nth(1).and_then(number)
+        && (1..=variables / 5).contains(&last)
+    {
+        let line = 1 + bytes.iter().filter(|&&byte| byte == b'\n').count();
+        let cause = "the file ends in a number without a line end, so it may be cut off";
+        return Err(syntax_error(file, line, cause.into()));
+    }
+    if !last_line.is_empty() {
+        bytes.push(b'\n');
+    }
+    Ok(())
 }
 
 /// What follows the first `count` bytes that end an item.

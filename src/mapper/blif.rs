@@ -4,10 +4,11 @@ use std::io::{self, BufWriter, Write};
 
 use super::names;
 use super::netlist::Netlist;
-use crate::{Error, ErrorKind, Format, Result, TruthTable};
+use crate::{Cell, Error, ErrorKind, Format, Result, TruthTable, Warning};
 
 impl Netlist<'_> {
-    /// Writes mapped BLIF, which ABC reads after the library.
+    /// Writes mapped BLIF, which ABC reads after the library. The warnings name the cells with
+    /// several outputs that ABC does not take.
     ///
     /// ABC drops the tie cells of a Liberty file and has `_const0_` and `_const1_` in their place,
     /// so those names stand for them here.
@@ -15,10 +16,19 @@ impl Netlist<'_> {
     /// # Errors
     /// [`Io`](ErrorKind::Io), or [`InvalidArgument`](ErrorKind::InvalidArgument) for a cell or pin
     /// name that BLIF cannot hold.
-    pub fn write_blif(&self, out: impl Write) -> Result<()> {
+    pub fn write_blif(&self, out: impl Write) -> Result<Vec<Warning>> {
         names::check_cells(self, "BLIF")?;
         self.blif(&mut BufWriter::new(out))
-            .map_err(|error| Error::new(ErrorKind::Io, error.to_string()))
+            .map_err(|error| Error::new(ErrorKind::Io, error.to_string()))?;
+        let odd = self.usage().into_iter().filter(|(cell, _)| !suits_abc(cell));
+        let warn = |(cell, _): (&Cell, _)| {
+            Warning::new(format!(
+                "ABC cannot read cell {}, which has over two outputs or one that ignores an \
+                 input; for ABC, map without multi-output cells",
+                cell.name()
+            ))
+        };
+        Ok(odd.map(warn).collect())
     }
 
     fn blif(&self, out: &mut impl Write) -> io::Result<()> {
@@ -61,4 +71,10 @@ impl Netlist<'_> {
         }
         writeln!(out)
     }
+}
+
+fn suits_abc(cell: &Cell) -> bool {
+    let uses_all = |truth: &TruthTable| (0..truth.inputs()).all(|input| truth.depends_on(input));
+    let mut truths = cell.outputs().iter().filter_map(|output| output.truth());
+    cell.inputs().is_empty() || cell.outputs().len() <= 2 && truths.all(uses_all)
 }

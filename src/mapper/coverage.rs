@@ -32,15 +32,15 @@ impl Coverage {
 /// The cuts that depend on a given number of leaves.
 #[derive(Clone, Copy, Debug)]
 pub struct WidthCoverage {
-    leaves: usize,
+    width: usize,
     cuts: u64,
     matched: u64,
 }
 
 impl WidthCoverage {
     /// The number of leaves.
-    pub fn leaves(&self) -> usize {
-        self.leaves
+    pub fn width(&self) -> usize {
+        self.width
     }
 
     /// How many such cuts were examined.
@@ -106,7 +106,7 @@ pub fn coverage(index: &Index, circuits: &[Aig], max_leaves: usize) -> Result<Co
         })?;
     }
 
-    let empty = |leaves| WidthCoverage { leaves, cuts: 0, matched: 0 };
+    let empty = |width| WidthCoverage { width, cuts: 0, matched: 0 };
     let mut widths: Vec<_> = (2..=max_leaves).map(empty).collect();
     let mut missing = Vec::new();
     for (function, cuts) in counts {

@@ -2,11 +2,12 @@
 
 use hashbrown::HashMap;
 
+use super::MapOptions;
 use super::aig::{Aig, Literal};
 use super::cover::Cover;
 use super::graph::Kind;
 use super::names::{self, NetNames};
-use super::netlist::{Instance, MappedLatch, Netlist};
+use super::netlist::{Instance, Latch, Netlist};
 use super::palette::Palette;
 use crate::{Binding, Cell, Error, ErrorKind, Goal, Result, Warning};
 
@@ -47,7 +48,7 @@ pub(super) fn netlist<'a>(
     palette: &Palette<'a>,
     aig: &Aig,
     cover: &Cover<'_>,
-    goal: Goal,
+    options: &MapOptions,
 ) -> Result<Netlist<'a>> {
     let mut extractor = Extractor {
         palette,
@@ -61,41 +62,56 @@ pub(super) fn netlist<'a>(
     extractor.place_cover();
 
     let (output_sinks, latch_sinks) = cover.graph.sinks.split_at(aig.outputs.len());
-    let mut ports: Vec<_> = aig.sources().map(|port| &*port.name).enumerate().collect();
+    let mut ports: Vec<_> = aig.inputs.iter().map(|port| &*port.name).enumerate().collect();
+    let mut states: Vec<_> = aig.latches.iter().map(|latch| Some(&*latch.state.name)).collect();
     let mut is_port = vec![false; extractor.placer.arrivals.len()];
-    is_port[..ports.len()].fill(true);
+    is_port[..ports.len() + states.len()].fill(true);
     let mut outputs = Vec::new();
     for (&sink, port) in output_sinks.iter().zip(&aig.outputs) {
         let mut net = extractor.net(sink);
-        if std::mem::replace(&mut is_port[net], true) {
+        // A registered output is its latch's own net.
+        let state = net.checked_sub(aig.inputs.len()).and_then(|latch| states.get_mut(latch));
+        let is_register =
+            state.and_then(|state| state.take_if(|name| *name == port.name)).is_some();
+        if std::mem::replace(&mut is_port[net], true) && !is_register {
             net = extractor.repeat(sink, &port.name)?;
         }
         outputs.push(net);
         ports.push((net, &port.name));
     }
+    // Last, so that in a clash of names the port keeps its own.
+    ports.extend((aig.inputs.len()..).zip(states).filter_map(|(net, name)| Some((net, name?))));
     let latches: Vec<_> = (aig.inputs.len()..)
         .zip(latch_sinks.iter().zip(&aig.latches))
-        .map(|(state, (&sink, l))| MappedLatch {
-            state,
-            next: extractor.net(sink),
-            initial: l.initial,
-        })
+        .map(|(state, (&sink, l))| Latch { state, next: extractor.net(sink), initial: l.initial })
         .collect();
 
     let Placer { instances, arrivals } = extractor.placer;
     let sinks = outputs.iter().copied().chain(latches.iter().map(|latch| latch.next));
     let delay = sinks.map(|net| arrivals[net]).fold(0.0, f64::max);
     let mut warnings = Vec::new();
-    if let Goal::AreaBy(required) = goal
-        && delay > required + cover.tolerance
-    {
-        let message =
-            format!("the required time of {required} is not met; the least delay is {delay:.2}");
-        warnings.push(Warning::new(message));
+    let missed = match options.goal {
+        Goal::AreaBy(required) if delay > required + cover.tolerance => Some(required),
+        _ => None,
+    };
+    warnings.extend(missed.map(|required| {
+        Warning::new(format!(
+            "the required time of {required} is not met; the least delay is {delay:.2}"
+        ))
+    }));
+    let mut names = NetNames::new(&ports, &mut warnings);
+    if !latches.is_empty() {
+        names.choose_clock(options.clock.as_deref(), aig.inputs.len(), &mut warnings);
+    }
+    let mut name = names::sanitized(&aig.name);
+    // A module named as a cell would instantiate itself.
+    while palette.library.cells().iter().any(|cell| cell.name() == name) {
+        name += "_top";
     }
     Ok(Netlist {
-        name: names::sanitized(&aig.name),
-        names: NetNames::new(&ports, &mut warnings),
+        name,
+        names,
+        in_time: missed.is_none(),
         inputs: aig.inputs.len(),
         latches,
         outputs,
@@ -154,7 +170,7 @@ impl<'a> Extractor<'a, '_> {
     /// A second net with the value of `literal`, whose own is already a port: the cheapest way
     /// that is in time, or else the fastest.
     fn repeat(&mut self, literal: Literal, port: &str) -> Result<usize> {
-        let Palette { index, origins } = self.palette;
+        let Palette { index, origins, .. } = self.palette;
         let on = |net: usize| {
             move |binding: Binding<'_>| {
                 let cell = origins[binding.cell_id()].cell;

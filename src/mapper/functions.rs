@@ -219,7 +219,6 @@ fn wire(form: &TruthTable, literals: &[usize], inputs: usize) -> Result<TruthTab
     let leaves: Vec<_> =
         wiring.iter().filter_map(|l| l.map(|l| l >> 1).or_else(|| spare.next())).collect();
     let negations = wiring.iter().rev().fold(0, |all, l| all << 1 | l.map_or(0, |l| l as u32 & 1));
-    let wired = Transform::new(&leaves, negations, false)?
-        .apply(&(table & TruthTable::constant(width, true)?))?;
+    let wired = Transform::new(&leaves, negations, false)?.apply(&table.widen(width)?)?;
     TruthTable::from_words(inputs, &wired.words()[..1 << inputs.saturating_sub(6)])
 }

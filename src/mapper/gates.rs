@@ -46,6 +46,9 @@ pub(super) struct Gates {
     pub(super) forms: Vec<TruthTable>,
 }
 
+/// Variants of one class. Past it, as for a wide parity, each gate has a single pin order.
+const MAX_VARIANTS: usize = 1 << 14;
+
 impl Gates {
     pub(super) fn new(index: &Index) -> Self {
         let mut gates = Self {
@@ -62,7 +65,11 @@ impl Gates {
                 && let Some(form) = found.form()
                 && let Ok(matches) = index.lookup(&form)
             {
-                gates.add_class(class, form, &matches.shortlist().collect::<Vec<_>>());
+                let mut bindings: Vec<_> = matches.shortlist().take(MAX_VARIANTS + 1).collect();
+                if bindings.len() > MAX_VARIANTS {
+                    bindings = matches.bindings().take(MAX_VARIANTS).collect();
+                }
+                gates.add_class(class, form, &bindings);
             }
         }
         for binding in index.inverters() {

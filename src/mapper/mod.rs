@@ -40,7 +40,7 @@ mod verilog;
 
 pub use aig::{Aig, Literal};
 pub use coverage::{Coverage, MissingClass, WidthCoverage, coverage};
-pub use netlist::{Instance, Netlist};
+pub use netlist::{Instance, Latch, Netlist};
 
 use crate::{Error, Goal, Index, Result};
 
@@ -49,11 +49,12 @@ use crate::{Error, Goal, Index, Result};
 pub struct MapOptions {
     goal: Goal,
     multi_output: bool,
+    clock: Option<String>,
 }
 
 impl Default for MapOptions {
     fn default() -> Self {
-        Self { goal: Goal::Delay, multi_output: true }
+        Self { goal: Goal::Delay, multi_output: true, clock: None }
     }
 }
 
@@ -78,6 +79,14 @@ impl MapOptions {
         self.multi_output = multi_output;
         self
     }
+
+    /// Names the input that clocks the latches in Verilog. It is added if the circuit has no such
+    /// input. By default an input `clock` is added.
+    #[must_use]
+    pub fn with_clock(mut self, name: impl Into<String>) -> Self {
+        self.clock = Some(name.into());
+        self
+    }
 }
 
 /// Maps a circuit onto the usable cells of an index. The same inputs give the same netlist.
@@ -85,7 +94,7 @@ impl MapOptions {
 /// # Errors
 /// [`Unmappable`](crate::ErrorKind::Unmappable), naming what the library lacks, and
 /// [`InvalidArgument`](crate::ErrorKind::InvalidArgument) for a required time that is negative or
-/// NaN, or a literal from another circuit.
+/// NaN, or a literal past the circuit's last node.
 pub fn map<'a>(index: &'a Index, aig: &Aig, options: &MapOptions) -> Result<Netlist<'a>> {
     if let Goal::AreaBy(time) = options.goal
         && (time.is_nan() || time < 0.0)
@@ -97,5 +106,5 @@ pub fn map<'a>(index: &'a Index, aig: &Aig, options: &MapOptions) -> Result<Netl
     let effort = effort::Effort::for_size(aig.and_count());
     let graph = graph::Graph::new(&palette.index, aig, &mut gates, &effort)?;
     let cover = cover::Cover::find(&graph, &gates, options.goal, effort.starts)?;
-    extract::netlist(&palette, aig, &cover, options.goal)
+    extract::netlist(&palette, aig, &cover, options)
 }

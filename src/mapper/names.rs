@@ -19,50 +19,95 @@ pub(super) fn sanitized(name: &str) -> String {
     if clean.is_empty() { "_".into() } else { clean }
 }
 
+/// What clocks the latches in Verilog.
+pub(super) enum Clock {
+    /// There are no latches.
+    None,
+    /// The net of one of the circuit's inputs.
+    Input(usize),
+    Added(String),
+}
+
 pub(super) struct NetNames {
     ports: HashMap<usize, String>,
+    /// Every name of a port, with the last suffix tried after it.
+    taken: HashMap<String, usize>,
     /// Generated names start with it, and are a letter and a number past it. No port's is.
     prefix: String,
-    /// The port that clocks the latches in Verilog.
-    pub(super) clock: String,
+    pub(super) clock: Clock,
 }
 
 impl NetNames {
-    /// Names each port's net after it, or as closely as can be.
+    /// Names each port's net after it, or as closely as can be. The first to want a name gets it.
     pub(super) fn new(ports: &[(usize, &str)], warnings: &mut Vec<Warning>) -> Self {
-        let mut taken: HashSet<_> = ports.iter().map(|&(_, name)| name.to_owned()).collect();
-        let mut suffix = 0;
-        let mut fresh = |wanted: &str| {
-            let mut name = sanitized(wanted);
-            while !taken.insert(name.clone()) {
-                suffix += 1;
-                name = format!("{}_{suffix}", sanitized(wanted));
-            }
-            name
-        };
+        let taken = ports.iter().map(|&(_, name)| (name.to_owned(), 0)).collect();
+        let mut names =
+            Self { ports: HashMap::new(), taken, prefix: String::new(), clock: Clock::None };
         let (mut seen, mut renamed) = (HashSet::new(), Vec::new());
-        let mut names = HashMap::new();
         for &(net, wanted) in ports {
             let is_fine = seen.insert(wanted) && sanitized(wanted) == wanted;
-            let name = if is_fine { wanted.to_owned() } else { fresh(wanted) };
+            let name = if is_fine { wanted.to_owned() } else { names.fresh(wanted) };
             renamed.extend((!is_fine).then(|| format!("{wanted:?} is now {name}")));
-            names.insert(net, name);
+            names.avoid(&name);
+            names.ports.insert(net, name);
         }
         if let Some(first) = renamed.first() {
+            let others = renamed.len() - 1;
+            let others =
+                if others > 0 { format!(", and {others} more changed") } else { String::new() };
+            let cause = "a name is repeated or cannot be written in a netlist";
+            warnings.push(Warning::new(format!("{cause}: {first}{others}")));
+        }
+        names
+    }
+
+    /// Takes the input named `wanted` as the clock, or else adds one.
+    pub(super) fn choose_clock(
+        &mut self,
+        wanted: Option<&str>,
+        inputs: usize,
+        warnings: &mut Vec<Warning>,
+    ) {
+        if let Some(input) = (0..inputs).find(|&net| Some(&*self.net(net)) == wanted) {
+            self.clock = Clock::Input(input);
+            return;
+        }
+        let wanted = wanted.unwrap_or("clock");
+        let name = self.fresh(wanted);
+        if name != wanted {
             warnings.push(Warning::new(format!(
-                "{} port names were repeated or cannot be written in a netlist: {first}",
-                renamed.len()
+                "{wanted:?} is taken, so Verilog gets an added clock input {name}; \
+                 to clock the latches from an input, name it as the clock"
             )));
         }
-        let clock = fresh("clock");
-        // Only names of the form _*[ng][0-9]+ can clash.
-        let clash = |name: &String| {
-            let rest = name.trim_start_matches('_');
-            let digits = rest.strip_prefix(['n', 'g'])?;
-            digits.bytes().all(|b| b.is_ascii_digit()).then(|| name.len() - rest.len() + 1)
-        };
-        let prefix = "_".repeat(names.values().filter_map(clash).max().unwrap_or(0));
-        Self { ports: names, prefix, clock }
+        self.avoid(&name);
+        self.clock = Clock::Added(name);
+    }
+
+    /// A name like `wanted` that no port has or wants.
+    fn fresh(&mut self, wanted: &str) -> String {
+        let base = sanitized(wanted);
+        let mut name = base.clone();
+        while self.taken.contains_key(&name) {
+            let suffix = self.taken.entry_ref(&base).or_default();
+            *suffix += 1;
+            name = format!("{base}_{suffix}");
+        }
+        self.taken.insert(name.clone(), 0);
+        name
+    }
+
+    /// Lengthens the prefix past that of a port named like a generated net or instance.
+    fn avoid(&mut self, name: &str) {
+        let rest = name.trim_start_matches('_');
+        let underscores = name.len() - rest.len();
+        if rest
+            .strip_prefix(['n', 'g'])
+            .is_some_and(|digits| digits.bytes().all(|b| b.is_ascii_digit()))
+            && underscores >= self.prefix.len()
+        {
+            self.prefix = "_".repeat(underscores + 1);
+        }
     }
 
     pub(super) fn net(&self, net: usize) -> Cow<'_, str> {
@@ -78,8 +123,10 @@ impl NetNames {
 pub(super) fn check_cells(netlist: &Netlist<'_>, format: &str) -> Result<()> {
     for (cell, _) in netlist.usage() {
         let inputs = cell.inputs().iter().map(|pin| pin.name());
-        let mut names =
-            inputs.chain(cell.outputs().iter().map(|pin| pin.name())).chain([cell.name()]);
+        let mut names = inputs
+            .chain(cell.outputs().iter().map(|pin| pin.name()))
+            .chain([cell.name()])
+            .chain(cell.buses().iter().map(|bus| bus.name()));
         if let Some(name) = names.find(|&name| sanitized(name) != name) {
             return Err(Error::argument(format!(
                 "the name {name:?} of cell {:?} cannot be written in {format}; mark the cell dont_use",

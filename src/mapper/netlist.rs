@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::path::Path;
 
-use crate::{Cell, Warning};
+use crate::{Cell, Error, Result, Warning, atomic_file};
 
 /// A cell placed in a [`Netlist`], with the number of the net on each pin.
 #[derive(Clone, Debug)]
@@ -37,25 +38,45 @@ impl<'a> Instance<'a> {
     }
 }
 
-pub(super) struct MappedLatch {
+/// A latch of the circuit, which mapping leaves as it is.
+#[derive(Clone, Copy, Debug)]
+pub struct Latch {
     pub(super) state: usize,
     pub(super) next: usize,
     pub(super) initial: Option<bool>,
 }
 
+impl Latch {
+    /// The net that it drives.
+    pub fn state_net(&self) -> usize {
+        self.state
+    }
+
+    /// The net of its next state.
+    pub fn next_net(&self) -> usize {
+        self.next
+    }
+
+    /// Its initial value, if it has one.
+    pub fn initial(&self) -> Option<bool> {
+        self.initial
+    }
+}
+
 /// A circuit of library cells, as [`map`](super::map) gives it.
 ///
 /// Nets are numbered: the circuit's inputs come first, in order, then its latches' states. Every
-/// output has a net of its own, driven by a cell.
+/// output has a net of its own, driven by a cell or by the latch of the same name.
 pub struct Netlist<'a> {
     pub(super) name: String,
     pub(super) names: super::names::NetNames,
     pub(super) inputs: usize,
-    pub(super) latches: Vec<MappedLatch>,
+    pub(super) latches: Vec<Latch>,
     pub(super) outputs: Vec<usize>,
     pub(super) instances: Vec<Instance<'a>>,
     pub(super) nets: usize,
     pub(super) delay: f64,
+    pub(super) in_time: bool,
     pub(super) warnings: Vec<Warning>,
 }
 
@@ -70,9 +91,29 @@ impl<'a> Netlist<'a> {
         self.delay
     }
 
+    /// Whether the required time is met, if one was given.
+    pub fn is_in_time(&self) -> bool {
+        self.in_time
+    }
+
     /// The cells, each after those that drive it.
     pub fn instances(&self) -> &[Instance<'a>] {
         &self.instances
+    }
+
+    /// The number of the circuit's inputs, which are the first nets.
+    pub fn input_count(&self) -> usize {
+        self.inputs
+    }
+
+    /// The circuit's latches.
+    pub fn latches(&self) -> &[Latch] {
+        &self.latches
+    }
+
+    /// The name that a net has in Verilog and BLIF.
+    pub fn net_name(&self, net: usize) -> String {
+        self.names.net(net).into_owned()
     }
 
     /// The net of each of the circuit's outputs.
@@ -96,9 +137,27 @@ impl<'a> Netlist<'a> {
         usage
     }
 
-    /// A required time that was missed, and ports that had to be renamed.
+    /// A required time that was missed, and names that had to change.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    /// Writes Verilog to a `.v` or `.sv` file, or BLIF to a `.blif` file, whole or not at all.
+    /// Returns the warnings of [`write_blif`](Self::write_blif).
+    ///
+    /// # Errors
+    /// Those of the two writers, and [`InvalidArgument`](crate::ErrorKind::InvalidArgument) for
+    /// another extension.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<Warning>> {
+        let (path, mut text) = (path.as_ref(), Vec::new());
+        let warnings = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("v" | "sv") => self.write_verilog(&mut text).map(|()| Vec::new()),
+            Some("blif") => self.write_blif(&mut text),
+            _ => Err(Error::argument("a netlist's name must end in .v or .blif").in_file(path)),
+        }?;
+        atomic_file::write(path, |out| out.write_all(&text))
+            .map_err(|error| Error::io(path, &error))?;
+        Ok(warnings)
     }
 }
 

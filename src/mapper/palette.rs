@@ -25,6 +25,7 @@ pub(super) struct Origin<'a> {
 }
 
 pub(super) struct Palette<'a> {
+    pub(super) library: &'a Index,
     pub(super) index: Index,
     /// By cell id in `index`.
     pub(super) origins: Vec<Origin<'a>>,
@@ -55,7 +56,7 @@ impl<'a> Palette<'a> {
         for (id, origin) in origins.iter().enumerate() {
             builder.add_cell(origin.to_cell(id, area(origin.cell)))?;
         }
-        Ok(Self { index: builder.build()?, origins })
+        Ok(Self { library, index: builder.build()?, origins })
     }
 }
 

@@ -3,15 +3,15 @@
 use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
 
-use super::names;
-use super::netlist::Netlist;
+use super::names::{self, Clock};
+use super::netlist::{Instance, Netlist};
 use crate::{Error, ErrorKind, Result};
 
 impl Netlist<'_> {
     /// Writes structural Verilog, which Yosys and OpenSTA read after the library.
     ///
     /// Latches become instances of small flip-flop modules that the file defines, on the rising
-    /// edge of an added input `clock`.
+    /// edge of the [clock](super::MapOptions::with_clock).
     ///
     /// # Errors
     /// [`Io`](ErrorKind::Io), or [`InvalidArgument`](ErrorKind::InvalidArgument) for a cell or pin
@@ -24,8 +24,12 @@ impl Netlist<'_> {
 
     fn verilog(&self, out: &mut impl Write) -> io::Result<()> {
         let net = |net| identifier(self.names.net(net));
-        let clock = identifier(&self.names.clock);
-        let inputs = (0..self.inputs).map(net).chain(self.latches.first().map(|_| clock.clone()));
+        let (clock, is_added) = match &self.names.clock {
+            Clock::None => ("".into(), false),
+            Clock::Input(input) => (net(*input), false),
+            Clock::Added(name) => (identifier(name), true),
+        };
+        let inputs = (0..self.inputs).map(net).chain(is_added.then(|| clock.clone()));
         let outputs = self.outputs.iter().copied().map(net);
 
         write!(out, "module {} (", identifier(&self.name))?;
@@ -47,16 +51,7 @@ impl Netlist<'_> {
                 identifier(instance.cell.name()),
                 self.names.instance(number)
             )?;
-            for (i, (pin, wire)) in instance.pins().enumerate() {
-                write!(
-                    out,
-                    "{}.{}({})",
-                    if i > 0 { ", " } else { "" },
-                    identifier(pin),
-                    net(wire)
-                )?;
-            }
-            writeln!(out, ");")?;
+            writeln!(out, "{});", self.connections(instance))?;
         }
         for (number, latch) in (self.instances.len()..).zip(&self.latches) {
             let (module, name) = (self.flip_flop(latch.initial), self.names.instance(number));
@@ -66,6 +61,24 @@ impl Netlist<'_> {
         writeln!(out, "endmodule")?;
         self.define_flip_flops(out)?;
         out.flush()
+    }
+
+    /// `.A(n1), .B({n3, n2})`: single pins, then buses as concatenations.
+    fn connections(&self, instance: &Instance<'_>) -> String {
+        let net = |net| identifier(self.names.net(net));
+        let buses = instance.cell.buses();
+        let is_single = |pin: &str| !buses.iter().flat_map(|bus| bus.pins()).any(|bit| bit == pin);
+        let singles = instance.pins().filter(|&(pin, _)| is_single(pin));
+        let singles = singles.map(|(pin, wire)| format!(".{}({})", identifier(pin), net(wire)));
+        let vectors = buses.iter().filter_map(|bus| {
+            let on_pin = |bit: &String| {
+                instance.pins().find(|(pin, _)| pin == bit).map(|(_, wire)| net(wire))
+            };
+            // A bus of internal pins is no port.
+            let bits: Vec<_> = bus.pins().iter().map(on_pin).collect::<Option<_>>()?;
+            Some(format!(".{}({{{}}})", identifier(bus.name()), bits.join(", ")))
+        });
+        singles.chain(vectors).collect::<Vec<_>>().join(", ")
     }
 
     fn flip_flop(&self, initial: Option<bool>) -> Cow<'_, str> {

@@ -2,7 +2,6 @@
 
 use hashbrown::HashSet;
 
-use super::check::check_care_width;
 use super::pin_search::{Demand, MAX_LEAVES, PinSearch};
 use super::{Binding, Matches};
 use crate::error::{Error, Result};
@@ -84,7 +83,7 @@ impl Index {
     /// [`InvalidArgument`](crate::ErrorKind::InvalidArgument) if the widths differ or the care set
     /// is empty, and those of [`lookup`](Self::lookup).
     pub fn lookup_care(&self, cut: &TruthTable, care: &TruthTable) -> Result<CareMatches<'_>> {
-        check_care_width(cut, care)?;
+        cut.check_care_width(care)?;
         let (leaves, cared) = (cut.inputs(), care.count_ones());
         if cared == 0 {
             return Err(Error::argument("the care set is empty, so every cell would match"));

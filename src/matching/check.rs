@@ -18,7 +18,7 @@ impl Binding<'_> {
     /// # Errors
     /// Also [`InvalidArgument`](ErrorKind::InvalidArgument) if the widths differ.
     pub fn check_care(&self, cut: &TruthTable, care: &TruthTable) -> Result<()> {
-        check_care_width(cut, care)?;
+        cut.check_care_width(care)?;
         self.check_minterms(cut, (0..1 << cut.inputs()).filter(|&minterm| care.value(minterm)))
     }
 
@@ -42,14 +42,4 @@ impl Binding<'_> {
         }
         Ok(())
     }
-}
-
-pub(super) fn check_care_width(cut: &TruthTable, care: &TruthTable) -> Result<()> {
-    let (cut, care) = (cut.inputs(), care.inputs());
-    if cut != care {
-        return Err(Error::argument(format!(
-            "the function has {cut} inputs and the care set {care}"
-        )));
-    }
-    Ok(())
 }

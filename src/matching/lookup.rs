@@ -17,7 +17,7 @@ impl Index {
     /// ```
     /// let index = npnidx::Index::open_or_build("libraries/sample.lib")?;
     /// let cut = "!(a & b | c)".parse()?;
-    /// let cheapest = index.lookup(&cut)?.bindings().next().expect("the sample has an AOI21");
+    /// let cheapest = index.lookup(&cut)?.bindings().next().expect("the sample has such cells");
     /// cheapest.check(&cut)?;
     /// # Ok::<(), npnidx::Error>(())
     /// ```

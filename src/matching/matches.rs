@@ -15,7 +15,8 @@ use crate::truth::{TruthTable, word};
 /// The cells that compute a cut: its NPN class in the index, and how the cut maps onto it.
 ///
 /// This is a small value that is cheap to copy and to keep. Bindings are made as they are read.
-/// Every list covers both output phases and has the cheapest cell first.
+/// Every list covers both output phases and has the cell of least area first. That order does not
+/// count the inverters that a binding may need; [`best`](Self::best) does.
 ///
 /// | List | Holds |
 /// |---|---|
@@ -74,7 +75,8 @@ impl<'a> Matches<'a> {
     /// The transform that turns [`form`](Self::form) into the cut: input `i` of the form is
     /// driven by leaf `transform.leaf(i)`.
     ///
-    /// It has the cut's width. Inputs past the form's own take the leaves that the cut ignores.
+    /// It has the cut's width, so [`widen`](TruthTable::widen) the form to apply it. Inputs past
+    /// the form's own take the leaves that the cut ignores.
     pub fn transform(&self) -> Option<Transform> {
         let used = self.literals.get(..self.class()?.inputs())?;
         let mut leaves = [0; PINS];

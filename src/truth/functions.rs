@@ -66,8 +66,56 @@ impl Functions {
         if parts.iter().all(|part| is_hex(part)) {
             Self::from_tables(&parts, inputs)
         } else {
-            Self::from_expressions(&parts, inputs)
+            Self::from_expressions(&parts, inputs, &[])
         }
+    }
+
+    /// Reads one function and its care set, which become the two [`tables`](Self::tables).
+    ///
+    /// Either may be a hex table or an expression. An expression for the care set uses the
+    /// function's leaf names and, beside an expression, may add its own.
+    ///
+    /// # Errors
+    /// Those of [`parse`](Self::parse). [`ErrorKind::InvalidArgument`] for a list, for different
+    /// widths, for a care set that shares no leaf with the function, and for one such as `b` that
+    /// is both a table and the name of a leaf.
+    pub fn parse_with_care(function: &str, care: &str, inputs: Option<usize>) -> Result<Self> {
+        let (function, care) = (function.trim(), care.trim());
+        if function.contains(',') || care.contains(',') {
+            return Err(Error::argument("a care set goes with one function, not a list"));
+        }
+        let alone = Self::parse(function, inputs)?;
+        let (cut, leaves) = (alone.tables()[0].clone(), alone.leaf_names());
+        let mask = if is_hex(care) {
+            if !is_hex(function) && leaves.iter().any(|leaf| leaf == care) {
+                return Err(Error::argument(format!(
+                    "the care set `{care}` is both a table and a leaf; write `0x{care}` or `({care})`"
+                )));
+            }
+            // One digit also stands for fewer than two inputs.
+            let is_tiny = cut.inputs() < 2 && care.trim_start_matches("0x").len() == 1;
+            TruthTable::from_hex(care, inputs.or(is_tiny.then_some(cut.inputs())))?
+        } else {
+            let expression = Expr::parse(care, Dialect::CommandLine)?;
+            let is_leaf = |name: &&str| leaves.iter().any(|leaf| leaf == name);
+            let names = expression.names();
+            let fits = if is_hex(function) {
+                names.iter().all(is_leaf)
+            } else {
+                names.iter().any(is_leaf)
+            };
+            if !fits && !names.is_empty() {
+                let leaves = leaves.join(", ");
+                return Err(Error::argument(format!(
+                    "the care set must be over the leaves {leaves}"
+                )));
+            } else if !is_hex(function) {
+                return Self::from_expressions(&[function, care], inputs, &[]);
+            }
+            Self::from_expressions(&[care], Some(cut.inputs()), leaves)?.tables()[0].clone()
+        };
+        cut.check_care_width(&mask)?;
+        Ok(Self { tables: Tables::Many(vec![cut, mask]), names: alone.names })
     }
 
     fn from_tables(parts: &[&str], inputs: Option<usize>) -> Result<Self> {
@@ -83,9 +131,14 @@ impl Functions {
         Ok(Self { tables: Tables::Many(tables), names: None })
     }
 
-    fn from_expressions<'a>(parts: &[&'a str], inputs: Option<usize>) -> Result<Self> {
+    /// `known` are leaves whether or not the expressions use them.
+    fn from_expressions<'a>(
+        parts: &[&'a str],
+        inputs: Option<usize>,
+        known: &'a [String],
+    ) -> Result<Self> {
         let parse = |part: &'a str| Expr::parse(part, Dialect::CommandLine);
-        let mut names: Vec<&str> = Vec::new();
+        let mut names: Vec<_> = known.iter().map(String::as_str).collect();
         for part in parts.iter().filter(|part| !is_hex(part)) {
             names.extend(parse(part)?.names());
         }

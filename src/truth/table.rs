@@ -60,6 +60,17 @@ impl TruthTable {
         Ok(())
     }
 
+    /// Refuses a care set of another width.
+    pub(crate) fn check_care_width(&self, care: &Self) -> Result<()> {
+        if self.inputs != care.inputs {
+            let (own, care) = (self.inputs, care.inputs);
+            return Err(Error::argument(format!(
+                "the function has {own} inputs and the care set {care}"
+            )));
+        }
+        Ok(())
+    }
+
     /// A table whose word `i` is `word_at(i)`. The width must be within the limit.
     #[inline]
     pub(crate) fn from_word_fn(inputs: usize, mut word_at: impl FnMut(usize) -> u64) -> Self {
@@ -165,7 +176,19 @@ impl TruthTable {
         }
     }
 
-    /// This function with more inputs, which it ignores. The width must be within the limit.
+    /// This function with more inputs, which it ignores.
+    ///
+    /// # Errors
+    /// [`ErrorKind::InvalidArgument`] for fewer inputs than it has.
+    pub fn widen(&self, inputs: usize) -> Result<Self> {
+        Self::check_inputs(inputs)?;
+        if inputs < self.inputs() {
+            return Err(Error::argument(format!("{inputs} inputs are fewer than {}", self.inputs)));
+        }
+        Ok(self.widened(inputs))
+    }
+
+    /// [`widen`](Self::widen) without its checks. The width must be within the limit.
     pub(crate) fn widened(&self, inputs: usize) -> Self {
         Self::from_word_fn(inputs, |i| self.widened_word(i))
     }

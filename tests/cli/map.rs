@@ -40,7 +40,7 @@ fn coverage_draws_bars_and_names_missing_classes_that_do_miss() {
     let chart = npnidx(&["coverage", SAMPLE, ADDER], "").out;
     assert!(chart.contains(&format!("100.0%  {}\n", "█".repeat(30))), "{chart}");
     let report =
-        &npnidx(&["coverage", SAMPLE, ADDER, "--json", "--leaves", "4", "--limit", "3"], "").json()
+        &npnidx(&["coverage", SAMPLE, ADDER, "--json", "--width", "4", "--limit", "3"], "").json()
             [0];
     assert_eq!(report["widths"].as_array().unwrap().len(), 3);
     let missing = report["missing"].as_array().unwrap();

@@ -44,6 +44,10 @@ fn the_options_choose_the_list() {
     );
     assert_eq!(matches(&["96,e8"])[0], *adder);
 
+    assert_eq!(matches(&["e8", "--care", "(b)"]), matches(&["e8", "--care", "cc"]));
+    let all = matches(&["6", "--care", "7", "--all"]);
+    assert!(all.is_sorted_by_key(|found| found["area"].as_f64()));
+    assert_eq!(npnidx(&["query", SAMPLE, "6", "--limit", "0"], "").out, "6\n");
     assert_eq!(matches(&["6", "--care", "f"]), matches(&["6"]));
     assert_eq!(matches(&["6", "--care", "7"])[0]["area"], 1.5);
     assert_eq!(matches(&["a^b", "--care", "!(a&b)"]), matches(&["6", "--care", "7"]));
@@ -66,6 +70,9 @@ fn misfit_queries_are_errors() {
         (&["e8", "--care", "7"], "3 inputs and the care set 2"),
         (&["e8", "--care", "00"], "empty"),
         (&["6,8", "--care", "7"], "one function"),
+        (&["a^b", "--care", "b"], "both a table and a leaf"),
+        (&["p^q", "--care", "a|b"], "over the leaves p, q"),
+        (&["6", "--care", "a|c"], "over the leaves a, b"),
         (&["6,e8"], "inputs"),
         (&["6,6,6,6,6,6,6,6,6"], "limit of 8"),
         (&["8", "--inputs", "25"], "limit"),

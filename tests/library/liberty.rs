@@ -183,3 +183,19 @@ fn missing_areas_are_reported() {
     let mixed = read(library(&(gate("a", "A", "!A") + &without)));
     assert_contains(warnings(&mixed), "test.lib:3: cell b has no area");
 }
+
+#[test]
+fn inputs_that_must_be_equal_or_opposite_make_a_cell_special() {
+    let status = |in_cell: &str, in_pin: &str| {
+        let text = library(&format!(
+            "cell (c) {{ {in_cell} pin (A) {{ direction : input; {in_pin} }} \
+             pin (B) {{ direction : input; }} pin (Y) {{ function : \"A !B\"; }} \
+             pin (Z) {{ function : \"!Y\"; }} }}"
+        ));
+        read(text).cells()[0].status().as_str()
+    };
+    assert_eq!(status("pin_opposite (\"A\", \"B\");", ""), "special");
+    assert_eq!(status("pin_equal (\"A B\");", ""), "special");
+    assert_eq!(status("", "complementary_pin : \"B\";"), "special");
+    assert_eq!(status("pin_opposite (\"Y\", \"Z\");", ""), "usable");
+}

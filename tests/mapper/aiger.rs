@@ -41,6 +41,7 @@ fn unnamed_ports_and_bad_states_get_the_names_that_abc_gives() {
     let text = blif(b"aag 3 2 0 1 1 1\n2\n4\n6\n7\n6 2 4\n");
     assert!(text.contains(".inputs pi0 pi1\n.outputs po0 po1\n"), "{text}");
     let text = blif(b"aag 3 2 0 1 1 1\n2\n4\n6\n7\n6 2 4\nb0 bad\n");
+    assert_eq!(blif(b"aag 3 2 0 1 1\n2\n4\n6\n6 4 2"), blif(b"aag 3 2 0 1 1\n2\n4\n6\n6 4 2\n"));
     assert!(text.contains(".outputs po0 bad\n"), "{text}");
 }
 
@@ -50,7 +51,9 @@ fn a_malformed_file_gets_its_line_and_cause() {
         ("", 1, "not AIGER"),
         ("module top;", 1, "not AIGER"),
         ("aag 1 1 0\n", 1, "expected"),
-        ("aag 3 2 0 1 1\n2\n4\n6\n6 2", 5, "end of file"),
+        ("aag 3 2 0 1 1\n2\n4\n6\n", 5, "ends before"),
+        ("aag 10 2 0 1 1\n2\n20\n6\n6 4 2", 5, "cut off"),
+        ("aag 1 1 0 0 0\n2\ni0 a\ni0 b\n", 4, "twice"),
         ("aag 3 2 0 1 1\n2\n4\n6\n6 2 8\n", 5, "8"),
         ("aag 4 2 0 1 1\n2\n4\n6\n6 2 8\n", 5, "never defined"),
         ("aag 4 2 0 1 1\n2\n4\n8\n6 2 4\n", 4, "never defined"),

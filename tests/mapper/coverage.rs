@@ -15,7 +15,7 @@ fn the_cuts_of_a_small_tree_are_counted_exactly() {
 
     let found = coverage(&index, &[circuit.aig(), circuit.aig()], 5).unwrap();
     let widths: Vec<_> =
-        found.widths().iter().map(|w| (w.leaves(), w.cuts(), w.matched())).collect();
+        found.widths().iter().map(|w| (w.width(), w.cuts(), w.matched())).collect();
     assert_eq!(widths, [(2, 6, 6), (3, 4, 0), (4, 2, 0), (5, 0, 0)]);
     let form =
         |text: &str| Canonicalizer::new().canonicalize(&text.parse().unwrap()).unwrap().into_form();

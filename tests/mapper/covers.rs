@@ -189,3 +189,15 @@ fn a_literal_of_another_circuit_is_refused() {
     let error = map(&sample_index(), &small, &MapOptions::new()).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::InvalidArgument);
 }
+
+#[test]
+fn a_wide_parity_cell_with_unequal_delays_does_not_swamp_the_mapper() {
+    // 4,096 patterns of 2,048 pin orders each, if all were expanded.
+    let mut delays = 0..;
+    let index =
+        library(&[INVERTER, NAND, "xor 9 y=a^b^c^d^e^f^g^h^i^j^k^l"], || delays.next().unwrap());
+    let aig = Aig::open(sample("adder8.aag")).unwrap();
+    let counted =
+        allocation_counter::measure(|| drop(map(&index, &aig, &MapOptions::new()).unwrap()));
+    assert!(counted.bytes_max < 50 << 20, "{counted:?}");
+}

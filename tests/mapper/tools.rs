@@ -184,3 +184,41 @@ fn yosys_proves_the_verilog() {
         assert!(tool("yosys", &["-p", &script]).contains("SUCCESS"));
     }
 }
+
+#[test]
+#[ignore = "needs OpenSTA and Icarus Verilog"]
+fn a_bus_is_connected_in_the_order_of_its_range() {
+    let directory = tempfile::tempdir().unwrap();
+    let [library, verilog, bench, script, program] =
+        ["bus.lib", "top.v", "bench.v", "sta.tcl", "bench.vvp"]
+            .map(|name| directory.path().join(name));
+    for (from, to) in [(1, 0), (0, 1)] {
+        let arc = "timing () { related_pin : \"A\"; cell_rise (scalar) { values (\"1\"); } \
+                   rise_transition (scalar) { values (\"1\"); } }";
+        let cell = format!(
+            "library (l) {{ delay_model : table_lookup;
+               type (t) {{ base_type : array; data_type : bit; bit_width : 2; bit_from : {from}; bit_to : {to}; }}
+               cell (G) {{ area : 1; bus (A) {{ bus_type : t; direction : input; }}
+                 pin (Y) {{ direction : output; function : \"A[0] & !A[1]\"; {arc} }} }} }}"
+        );
+        fs::write(&library, cell).unwrap();
+        let aig = Aig::from_reader("top.aag", &b"aag 3 2 0 1 1\n2\n4\n6\n6 2 5\n"[..]).unwrap();
+        let index = Index::open_or_build(&library).unwrap();
+        map(&index, &aig, &MapOptions::new()).unwrap().save(&verilog).unwrap();
+
+        let modules = format!(
+            "module G (input [{from}:{to}] A, output Y); assign Y = A[0] & !A[1]; endmodule
+             module bench; wire y; top t (1'b1, 1'b0, y); initial #1 $write(\"%b\", y); endmodule"
+        );
+        fs::write(&bench, modules).unwrap();
+        tool("iverilog", &["-o", text(&program), text(&bench), text(&verilog)]);
+        assert_eq!(tool("vvp", &[text(&program)]), "1");
+
+        let (library, verilog) = (text(&library), text(&verilog));
+        let commands = "link_design top\nputs [get_full_name [get_nets -of_objects {g0/A[0]}]]\n";
+        fs::write(&script, format!("read_liberty {library}\nread_verilog {verilog}\n{commands}"))
+            .unwrap();
+        let report = tool("sta", &["-no_splash", "-exit", text(&script)]);
+        assert!(report.lines().any(|line| line == "pi0"), "{report}");
+    }
+}

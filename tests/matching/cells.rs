@@ -29,7 +29,7 @@ pub fn finds_every_cell(index: &Index, rounds: usize) {
                     assert_eq!(Wiring::of(binding).evaluate(index, leaves), cut, "{binding}");
                     assert!(binding.pins().all(|pin| cut.depends_on(pin.leaf())));
                 }
-                let form = matches.form().unwrap() & TruthTable::constant(leaves, true).unwrap();
+                let form = matches.form().unwrap().widen(leaves).unwrap();
                 assert_eq!(matches.transform().unwrap().apply(&form).unwrap(), cut);
             }
         }

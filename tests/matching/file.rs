@@ -173,6 +173,24 @@ fn a_changed_missing_or_extra_source_makes_an_index_stale() {
     }
 }
 
+#[test]
+fn the_order_of_sources_matters_only_if_it_changes_a_cell() {
+    let directory = tempfile::tempdir().unwrap();
+    let [small, large, other] = [("inv", 1), ("inv", 2), ("other", 3)].map(|(name, area)| {
+        let path = directory.path().join(format!("{area}.genlib"));
+        fs::write(&path, format!("GATE {name} {area} y=!a; PIN * INV 1 9 1 0 1 0")).unwrap();
+        path
+    });
+    let mut builder = IndexBuilder::new(BuildOptions::new()).unwrap();
+    [&small, &large, &other].iter().for_each(|path| builder.add_file(path).unwrap());
+    let index = builder.build().unwrap();
+    index.verify_sources([&other, &small, &large]).unwrap();
+    assert_eq!(
+        index.verify_sources([&large, &small, &other]).unwrap_err().kind(),
+        ErrorKind::Stale
+    );
+}
+
 /// The file is as the first release wrote it, from `v1.lib` beside it. Never build it again.
 #[test]
 fn an_index_of_format_version_1_opens_whole() {
@@ -196,6 +214,8 @@ fn an_index_of_format_version_1_opens_whole() {
 
     let nand = &index.cells()[2];
     assert_eq!((nand.area(), nand.inputs()[1].capacitance()), (3.75, 1.5));
+    let bus = &index.cells()[4].buses()[0];
+    assert_eq!((bus.name(), bus.pins().join(" ")), ("B", "B[2] B[1] B[0]".into()));
     assert_eq!(nand.format(), Some(npnidx::Format::Liberty));
     let arcs =
         nand.outputs()[0].timings().iter().map(|arc| (arc.delay(), arc.intrinsic(), arc.slope()));

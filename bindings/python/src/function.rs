@@ -182,19 +182,19 @@ pub fn with_care(
     inputs: Option<usize>,
 ) -> PyResult<([Table; 2], Leaves)> {
     let function = Argument::new(function, inputs)?;
-    let is_expression = function.expression().is_some();
     let text = function.text().map(str::to_owned);
     let (cut, leaves) = function.resolve(inputs)?;
     let care = Argument::new(care, Some(cut.inputs()))?;
-    // Beside `a ^ b`, the care set `b` is that leaf and not the hex table 0xb.
-    let is_leaf = |text: &&str| is_expression && leaves.names().any(|name| name == *text);
-    match care.expression().or(care.text().filter(is_leaf)) {
-        Some(care) => exactly(&format!("{}, {care}", text.ok_or_else(mixed)?), inputs),
-        None => {
-            let (care, _) = care.resolve(Some(cut.inputs()))?;
-            Ok(([cut, care], leaves))
-        }
-    }
+    let Some(care_text) = care.text() else {
+        let (care, _) = care.resolve(Some(cut.inputs()))?;
+        return Ok(([cut, care], leaves));
+    };
+    // One hex digit would stand for two inputs.
+    let inputs = inputs.or((text.is_none() && cut.inputs() < 2).then_some(cut.inputs()));
+    let text = text.unwrap_or_else(|| format!("0x{cut}"));
+    let both = Functions::parse_with_care(&text, care_text, inputs).or_raise()?;
+    let tables = [0, 1].map(|i| both.tables()[i].clone());
+    Ok((tables, Leaves::Named(both.leaf_names().into())))
 }
 
 /// Releases the GIL for work on a wide table. For a narrow one, that costs more than the work.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict, PyTuple};
 
-use crate::error::{OrRaise, invalid, os_error};
+use crate::error::OrRaise;
 use crate::owner::Owner;
 
 /// A circuit of library cells, as Index.map gives it.
@@ -54,21 +54,12 @@ impl Netlist {
 
     /// The netlist as mapped BLIF.
     fn to_blif(&self, py: Python<'_>) -> PyResult<String> {
-        text(py, |out| self.inner.write_blif(out))
+        text(py, |out| self.inner.write_blif(out).map(drop))
     }
 
     /// Writes Verilog or BLIF, by the extension: .v, .sv or .blif.
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        let text = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("v" | "sv") => self.to_verilog(py)?,
-            Some("blif") => self.to_blif(py)?,
-            _ => {
-                let path = path.display();
-                return Err(invalid(format!("{path}: the netlist's name must end in .v or .blif")));
-            }
-        };
-        py.detach(|| std::fs::write(&path, text))
-            .map_err(|error| os_error(error.raw_os_error(), &error.to_string(), &path))
+        py.detach(|| self.inner.save(path)).map(drop).or_raise()
     }
 
     fn __repr__(&self) -> String {

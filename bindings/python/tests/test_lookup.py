@@ -130,7 +130,8 @@ def test_best_follows_the_goal(index):
         ("a ^ b", "!(a & b)", 2, 6, 7),
         ("6", "7", 2, 6, 7),
         (6, 7, 2, 6, 7),
-        ("a ^ b", "b", 2, 6, 0xC),
+        ("a ^ b", "(b)", 2, 6, 0xC),
+        (6, "!(a & b)", 2, 6, 7),
         ("a ^ c", "b & !c", 3, 0x5A, 0x0C),
     ],
 )
@@ -148,10 +149,13 @@ def test_dont_cares(index, function, care, inputs, cut, mask):
         cheapest.check(cut, inputs)
 
 
+def test_a_care_set_that_is_both_a_table_and_a_leaf_is_refused(index):
+    with pytest.raises(InputError, match="both a table and a leaf"):
+        index.lookup_care("a ^ b", "b")
+
+
 def test_a_table_has_no_names_to_share_with_an_expression(index):
     for function in ["96", TruthTable("96")]:
-        with pytest.raises(InputError, match="mixed"):
-            index.lookup_care(function, "a & c")
         with pytest.raises(InputError, match="mixed"):
             index.lookup_multi([function, "a & c"])
 

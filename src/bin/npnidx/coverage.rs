@@ -23,7 +23,7 @@ pub struct Args {
     circuits: Vec<PathBuf>,
     /// Examine cuts of up to this many leaves, at most 12
     #[arg(long, value_name = "N", default_value_t = 6)]
-    leaves: usize,
+    width: usize,
     /// List at most this many missing classes
     #[arg(long, value_name = "N", default_value_t = 10)]
     limit: usize,
@@ -40,7 +40,7 @@ struct Report {
 
 #[derive(Serialize)]
 struct Width {
-    leaves: usize,
+    width: usize,
     cuts: u64,
     matched: u64,
     share: f64,
@@ -48,7 +48,7 @@ struct Width {
 
 #[derive(Serialize)]
 struct Missing {
-    leaves: usize,
+    width: usize,
     cuts: u64,
     form: String,
     expression: String,
@@ -58,7 +58,7 @@ pub fn run(args: Args) -> Result<Outcome> {
     let index = args.source.open()?;
     let circuits: Vec<_> =
         args.circuits.iter().map(|path| input::circuit(path)).collect::<Result<_>>()?;
-    let report = Report::new(&mapper::coverage(&index, &circuits, args.leaves)?, args.limit);
+    let report = Report::new(&mapper::coverage(&index, &circuits, args.width)?, args.limit);
     let mut out = output::stdout();
     if args.json { output::json_line(&mut out, &report) } else { report.write(&mut out) }?;
     out.flush()?;
@@ -68,13 +68,13 @@ pub fn run(args: Args) -> Result<Outcome> {
 impl Report {
     fn new(coverage: &Coverage, limit: usize) -> Self {
         let widths = coverage.widths().iter().map(|width| Width {
-            leaves: width.leaves(),
+            width: width.width(),
             cuts: width.cuts(),
             matched: width.matched(),
             share: width.matched() as f64 / width.cuts().max(1) as f64,
         });
         let missing = coverage.missing().iter().take(limit).map(|class| Missing {
-            leaves: class.form().inputs(),
+            width: class.form().inputs(),
             cuts: class.cuts(),
             form: class.form().to_string(),
             expression: class.form().to_expression(),
@@ -89,7 +89,7 @@ impl Report {
             let bar = "█".repeat(filled) + &"·".repeat(BAR - filled);
             let share =
                 if width.cuts > 0 { format!("{:.1}%", 100.0 * width.share) } else { "-".into() };
-            vec![width.leaves.to_string(), width.cuts.to_string(), share, bar]
+            vec![width.width.to_string(), width.cuts.to_string(), share, bar]
         }));
         output::table(out, "", ">>><", &rows)?;
         if self.missing.is_empty() {
@@ -98,7 +98,7 @@ impl Report {
         writeln!(out, "\nMost frequent classes without a cell:")?;
         let mut rows = vec![["leaves", "cuts", "expression"].map(String::from).to_vec()];
         rows.extend(self.missing.iter().map(|class| {
-            vec![class.leaves.to_string(), class.cuts.to_string(), class.expression.clone()]
+            vec![class.width.to_string(), class.cuts.to_string(), class.expression.clone()]
         }));
         output::table(out, "", ">><", &rows)
     }

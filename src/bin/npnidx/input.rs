@@ -49,7 +49,9 @@ impl Stream {
 /// Reads a CIRCUIT.
 pub fn circuit(path: &Path) -> Result<Aig> {
     let stream = Stream::open(path)?;
-    Ok(Aig::from_reader(&stream.name, stream.reader)?)
+    // The name becomes that of the module.
+    let name = if path == Path::new("-") { Path::new("stdin") } else { path };
+    Ok(Aig::from_reader(name, stream.reader)?)
 }
 
 #[derive(clap::Args)]

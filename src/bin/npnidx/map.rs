@@ -1,10 +1,10 @@
 //! `npnidx map`
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use npnidx::Goal;
 use npnidx::mapper::{self, MapOptions, Netlist};
 use serde::Serialize;
@@ -35,6 +35,9 @@ pub struct Args {
     /// Use no cell with several outputs, such as an adder
     #[arg(long)]
     no_multi_output: bool,
+    /// The input that clocks the latches in Verilog, added if there is none [default: add "clock"]
+    #[arg(long, value_name = "NAME")]
+    clock: Option<String>,
     /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
@@ -46,6 +49,7 @@ struct ResultJson<'a> {
     delay: f64,
     cells: usize,
     seconds: f64,
+    met: bool,
     usage: Vec<UsageJson<'a>>,
 }
 
@@ -56,31 +60,21 @@ struct UsageJson<'a> {
 }
 
 pub fn run(args: Args) -> Result<Outcome> {
-    let verilog = is_verilog(&args.output)?;
     output::keep_inputs(&args.output, [&*args.source.source, &*args.circuit])?;
     let index = args.source.open()?;
     let aig = input::circuit(&args.circuit)?;
     let goal = args.delay.map_or(if args.area { Goal::Area } else { Goal::Delay }, Goal::AreaBy);
     let options = MapOptions::new().with_goal(goal).with_multi_output(!args.no_multi_output);
+    let options = args.clock.into_iter().fold(options, MapOptions::with_clock);
 
     let start = Instant::now();
     let netlist = mapper::map(&index, &aig, &options)?;
     let seconds = start.elapsed().as_secs_f64();
     output::warn(netlist.warnings());
 
-    let mut text = Vec::new();
-    if verilog { netlist.write_verilog(&mut text) } else { netlist.write_blif(&mut text) }?;
-    output::save(&args.output, &text)?;
+    output::warn(&netlist.save(&args.output)?);
     report(&netlist, seconds, args.json)?;
     Ok(Outcome::Success)
-}
-
-fn is_verilog(path: &Path) -> Result<bool> {
-    match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-        Some("v" | "sv") => Ok(true),
-        Some("blif") => Ok(false),
-        _ => bail!("{}: the netlist's name must end in .v or .blif", path.display()),
-    }
 }
 
 fn report(netlist: &Netlist<'_>, seconds: f64, json: bool) -> Result<()> {
@@ -90,7 +84,10 @@ fn report(netlist: &Netlist<'_>, seconds: f64, json: bool) -> Result<()> {
     if json {
         let usage =
             usage.iter().map(|&(cell, count)| UsageJson { cell: cell.name(), count }).collect();
-        output::json_line(&mut out, &ResultJson { area, delay, cells, seconds, usage })?;
+        output::json_line(
+            &mut out,
+            &ResultJson { area, delay, cells, seconds, met: netlist.is_in_time(), usage },
+        )?;
     } else {
         let (area, delay, cells) =
             (number(area, 2), number(delay, 2), counted(cells, "cell", "cells"));

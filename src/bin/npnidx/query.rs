@@ -63,14 +63,22 @@ pub fn run(args: Args) -> Result<Outcome> {
         let query = parse(&line.text, &args).with_context(place)?;
         let Answer { matches, complete } = answer(&index, &query, args.all).with_context(place)?;
         let mut matches = matches.peekable();
-        if matches.peek().is_some() {
+        let found = matches.peek().is_some();
+        if found {
             outcome = Outcome::Success;
         }
         let matches = matches.take(args.limit.unwrap_or(usize::MAX));
         if args.json {
             write_json(&mut out, &query, matches, complete)?;
         } else {
-            write_plain(&mut out, &line.text, &query, matches, complete)?;
+            writeln!(out, "{}", output::printable(&line.text))?;
+            write_plain(&mut out, &query, matches)?;
+            if !found {
+                writeln!(out, "  no match")?;
+            }
+            if !complete {
+                writeln!(out, "  the search was cut short; more cells may match")?;
+            }
         }
         // A program that feeds the queries may be waiting for this answer.
         if !lines.has_line_ready() {
@@ -83,37 +91,22 @@ pub fn run(args: Args) -> Result<Outcome> {
 
 fn parse(text: &str, args: &Args) -> Result<Query> {
     let inputs = args.functions.inputs;
-    let mut functions = Functions::parse(text, inputs)?;
+    let functions = match &args.care {
+        Some(care) => Functions::parse_with_care(text, care, inputs)?,
+        None => Functions::parse(text, inputs)?,
+    };
     let mut cuts = functions.tables().to_vec();
-    let mut care = None;
-    if let Some(mask) = args.care.as_deref().map(str::trim) {
-        if cuts.len() > 1 {
-            bail!("--care takes one function, not {}", cuts.len());
-        }
-        let digits = mask.trim_start_matches("0x").trim_start_matches("0X");
-        if digits.bytes().all(|byte| byte.is_ascii_hexdigit()) {
-            // One digit also stands for fewer than two inputs.
-            let width = inputs.or(Some(cuts[0].inputs()).filter(|&n| n < 2 && digits.len() == 1));
-            care = Some(TruthTable::from_hex(mask, width).context("--care")?);
-        } else {
-            // Parsed together, the two expressions share their leaves.
-            functions = Functions::parse(&format!("{text}, {mask}"), inputs).context("--care")?;
-            let [cut, mask] = functions.tables() else { bail!("--care takes one function") };
-            (cuts, care) = (vec![cut.clone()], Some(mask.clone()));
-        }
-    }
+    let care = args.care.as_ref().and_then(|_| cuts.pop());
     Ok(Query { cuts, care, leaves: functions.leaf_names().to_vec() })
 }
 
 fn answer<'a>(index: &'a Index, query: &Query, all: bool) -> Result<Answer<'a>> {
     let alone = |binding| vec![binding];
-    let every =
-        |completions: Vec<Matches<'a>>| completions.into_iter().flat_map(|m| m.all_bindings());
     let mut complete = true;
     let mut matches: Vec<_> = match (&query.cuts[..], &query.care) {
         ([cut], None) if all => {
             return Ok(Answer {
-                matches: Box::new(every(vec![index.lookup(cut)?]).map(alone)),
+                matches: Box::new(index.lookup(cut)?.all_bindings().map(alone)),
                 complete,
             });
         }
@@ -122,7 +115,7 @@ fn answer<'a>(index: &'a Index, query: &Query, all: bool) -> Result<Answer<'a>> 
             let found = index.lookup_care(cut, care)?;
             complete = found.is_complete();
             if all {
-                let matches = Box::new(every(found.completions().to_vec()).map(alone));
+                let matches = Box::new(by_area(found.completions()).map(alone));
                 return Ok(Answer { matches, complete });
             }
             found.bindings().map(alone).collect()
@@ -141,6 +134,26 @@ fn answer<'a>(index: &'a Index, query: &Query, all: bool) -> Result<Answer<'a>> 
         a[0].area().total_cmp(&b[0].area()).then_with(|| inverters(a).cmp(&inverters(b)))
     });
     Ok(Answer { matches: Box::new(matches.into_iter()), complete })
+}
+
+/// All bindings of several completions as one list, cheapest first.
+fn by_area<'a>(completions: &[Matches<'a>]) -> impl Iterator<Item = Binding<'a>> + use<'a> {
+    let mut lists: Vec<_> = completions.iter().map(|m| m.all_bindings().peekable()).collect();
+    let (mut at, mut area) = (lists.len(), 0.0);
+    std::iter::from_fn(move || {
+        loop {
+            // One sweep over the lists for each distinct area.
+            while let Some(list) = lists.get_mut(at) {
+                match list.next_if(|binding| binding.area() == area) {
+                    None => at += 1,
+                    binding => return binding,
+                }
+            }
+            area =
+                lists.iter_mut().filter_map(|list| Some(list.peek()?.area())).reduce(f64::min)?;
+            at = 0;
+        }
+    })
 }
 
 fn hex(query: &Query) -> String {
@@ -169,17 +182,11 @@ fn write_json<'a>(
 
 fn write_plain<'a>(
     out: &mut impl Write,
-    text: &str,
     query: &Query,
     matches: impl Iterator<Item = Vec<Binding<'a>>>,
-    complete: bool,
 ) -> io::Result<()> {
-    writeln!(out, "{}", output::printable(text))?;
     let mut matches = matches.peekable();
-    if matches.peek().is_none() {
-        writeln!(out, "  no match")?;
-    }
-    // Aligned a page at a time, for the same reason.
+    // Aligned a page at a time, since `--all` can give millions of matches.
     let mut rows = vec![["area", "delay", "wiring"].map(String::from).to_vec()];
     while matches.peek().is_some() {
         rows.extend(matches.by_ref().take(1000).map(|outputs| {
@@ -190,9 +197,6 @@ fn write_plain<'a>(
         }));
         output::table(out, "  ", ">><", &rows)?;
         rows.clear();
-    }
-    if !complete {
-        writeln!(out, "  the search was cut short; more cells may match")?;
     }
     Ok(())
 }

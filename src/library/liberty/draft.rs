@@ -333,10 +333,14 @@ pub(super) struct CellDraft {
     pub(super) tristate: bool,
     /// Whether a `driver_type` says that a pin is not always driven.
     pub(super) weak_driver: bool,
+    /// Lists of pins that must be equal or opposite.
+    pub(super) linked_pins: Vec<String>,
     pub(super) groups: Vec<PinGroup>,
     pub(super) bus_types: HashMap<String, BusType>,
     pub(super) fault: Option<Fault>,
 }
+
+pub(super) const FORBIDDEN_INPUTS: &str = "some input values are forbidden";
 
 /// The kind of special cell that an attribute of a cell or pin marks, unless it is false.
 fn special(key: &[u8]) -> Option<&'static str> {
@@ -354,7 +358,7 @@ fn special(key: &[u8]) -> Option<&'static str> {
         b"is_macro_cell" | b"interface_timing" => "macro",
         b"switch_cell_type" => "power switch",
         b"is_analog" => "analog cell",
-        b"x_function" | b"contention_condition" => "some input values are forbidden",
+        b"x_function" | b"contention_condition" => FORBIDDEN_INPUTS,
         _ => return None,
     })
 }
@@ -375,6 +379,7 @@ impl CellDraft {
             sequential: false,
             tristate: false,
             weak_driver: false,
+            linked_pins: Vec::new(),
             groups: Vec::new(),
             bus_types: HashMap::new(),
             fault: None,
@@ -384,6 +389,13 @@ impl CellDraft {
     pub(super) fn set(&mut self, key: &[u8], raw: &[u8], variables: &Variables) -> Taken {
         match key {
             b"area" => self.area = Some(number::scalar(raw, variables)?),
+            b"pin_equal" | b"pin_opposite" | b"complementary_pin" => {
+                // A cell with more is taken as constrained, which bounds the memory.
+                match self.linked_pins.len() < 1024 && raw.len() < 4096 {
+                    true => self.linked_pins.push(grammar::text(raw).into_owned()),
+                    false => self.special = self.special.or(Some(FORBIDDEN_INPUTS)),
+                }
+            }
             b"dont_use" => self.dont_use |= boolean(raw)?,
             _ => self.special = self.special.or_else(|| special(key).filter(|_| is_set(raw))),
         }

@@ -6,7 +6,7 @@ use super::draft::{CellDraft, Direction, GroupKind, Header, PinGroup};
 use super::grammar;
 use crate::error::Result;
 use crate::library::catalog::Fault;
-use crate::library::limits;
+use crate::library::{Bus, limits};
 use crate::truth::expr::excerpt;
 
 /// A pin's part in one group.
@@ -49,6 +49,8 @@ pub(super) struct Pins<'a> {
     positions: HashMap<String, usize>,
     /// The pins of each bus and bundle.
     buses: HashMap<String, Vec<usize>>,
+    /// The buses, without the bundles, whose members are ports of their own.
+    pub(super) vectors: Vec<Bus>,
     style: &'a str,
     pub(super) fault: Option<Fault>,
     /// Memberships so far, which is what the limit on pins counts.
@@ -111,6 +113,7 @@ impl<'a> Pins<'a> {
             list: Vec::with_capacity(draft.groups.len()),
             positions: HashMap::with_capacity(draft.groups.len()),
             buses: HashMap::new(),
+            vectors: Vec::new(),
             style: style.filter(is_style).unwrap_or("%s[%d]"),
             fault: None,
             size: 0,
@@ -198,6 +201,12 @@ impl<'a> Pins<'a> {
                 self.declared_twice(position, group);
             }
             positions.push(position);
+        }
+        if group.kind == GroupKind::Bus {
+            let is_bracket = |c: char| "[(<{".contains(c);
+            let base = range(name).map_or(name, |(start, ..)| start.trim_end_matches(is_bracket));
+            let pins = positions.iter().map(|&pin| self.list[pin].name.clone()).collect();
+            self.vectors.push(Bus { name: base.to_owned(), pins });
         }
         self.buses.insert(name.replace('\\', ""), positions);
         Ok(())

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::delay::{self, Point};
-use super::draft::{CellDraft, Direction, GroupKind, Header};
+use super::draft::{CellDraft, Direction, FORBIDDEN_INPUTS, GroupKind, Header};
 use super::grammar;
 use super::pins::{Member, Pins};
 use crate::error::Result;
@@ -94,6 +94,14 @@ pub(super) fn entry(
         driven.iter().any(|&pin| pins.list[pin].find(|g| g.function.as_ref()).is_some());
     let too_wide = check::too_wide(width, driven.len()).filter(|_| has_function);
     let can_evaluate = has_function && too_wide.is_none();
+    let names_an_input = |names: &String| {
+        let named = |name| pins.single(name).map(|pin| vec![pin]).or_else(|| pins.several(name));
+        names
+            .split([' ', '\t', ',', '"'])
+            .filter_map(named)
+            .flatten()
+            .any(|pin| input_of[pin].is_some())
+    };
     (cell.status, cell.note) = match (draft.special, bidirectional) {
         (Some(kind), _) => (Status::Special, Some(kind.to_owned())),
         _ if draft.sequential => (Status::Sequential, None),
@@ -102,10 +110,17 @@ pub(super) fn entry(
         (_, Some(pin)) if has_function => {
             (Status::Special, Some(format!("pin {} is bidirectional", excerpt(pin))))
         }
+        _ if draft.linked_pins.iter().any(names_an_input) => {
+            (Status::Special, Some(FORBIDDEN_INPUTS.to_owned()))
+        }
         _ if too_wide.is_some() => (Status::TooWide, too_wide),
         _ if draft.dont_use => (Status::DontUse, None),
         _ => (Status::Usable, None),
     };
+
+    if matches!(cell.status, Status::Usable | Status::DontUse) && can_evaluate {
+        cell.buses = pins.vectors.clone();
+    }
 
     let fault = draft.fault.clone().or(pins.fault.clone());
     let truths = vec![None; pins.list.len()];

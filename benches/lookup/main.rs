@@ -83,6 +83,16 @@ fn narrow(name: &str, index: &Index, stream: &[TruthTable]) {
         || cuts.iter().filter(|cut| !lookup(cut).is_empty()).count(),
         || cuts.iter().filter(|cut| map.probe(cut).iter().any(Option::is_some)).count(),
     );
+    // As in a host whose compiler keeps the lookup out of line, so that the result is moved.
+    let called: &dyn Fn(&(usize, u64)) -> _ = black_box(&lookup);
+    let probe = |cut: &(usize, u64)| map.probe(cut);
+    let probe: &dyn Fn(&(usize, u64)) -> _ = black_box(&probe);
+    compare(
+        &format!("{name}: the same, neither side inlined"),
+        cuts.len(),
+        || cuts.iter().filter(|cut| !called(cut).is_empty()).count(),
+        || cuts.iter().filter(|cut| probe(cut).iter().any(Option::is_some)).count(),
+    );
     compare(
         &format!("{name}: the cheapest cell and its wiring"),
         cuts.len(),

@@ -120,19 +120,20 @@ impl<'a> Matches<'a> {
         leaves: &[[Signal; 2]],
         goal: Goal,
     ) -> Result<Option<Choice<'a>>> {
-        if leaves.len() < self.leaves.into() {
-            let (needed, given) = (self.leaves, leaves.len());
+        if leaves.len() < self.shape.count() {
+            let (needed, given) = (self.shape.count(), leaves.len());
             return Err(Error::argument(format!("the cut has {needed} leaves, not {given}")));
         }
         let is_nan = |signal: &Signal| signal.arrival.is_nan() || signal.cost.is_nan();
-        if leaves[..self.leaves.into()].as_flattened().iter().any(is_nan)
+        if leaves[..self.shape.count()].as_flattened().iter().any(is_nan)
             || matches!(goal, Goal::AreaBy(required) if required.is_nan())
         {
             return Err(Error::argument("an arrival time, cost or required time is NaN"));
         }
         let Some(class) = self.class() else { return Ok(None) };
+        let literals = self.literals.unpack();
         let signal_of = |literal: u8| {
-            let leaf = self.literals[usize::from(literal >> 1) % PINS] ^ literal & 1;
+            let leaf = literals[usize::from(literal >> 1) % PINS] ^ literal & 1;
             leaves.as_flattened().get(usize::from(leaf)).copied().unwrap_or(Signal::UNAVAILABLE)
         };
 
@@ -145,8 +146,8 @@ impl<'a> Matches<'a> {
             let cell = &self.index.cells()[member.cell.get() as usize];
             let timings = &cell.outputs[member.output.get() as usize].timings;
             let patterns = tables.patterns(member);
-            for pattern in
-                patterns.filter(|p| p.output_negated ^ self.output_negated == output_negated)
+            for pattern in patterns
+                .filter(|p| p.output_negated ^ self.shape.output_negated() == output_negated)
             {
                 let mut bound = Signal::new(f64::NEG_INFINITY, cell.area);
                 let mut fastest_pin = f64::INFINITY;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Literals;
+use super::literals::{Packed, Shape};
 use crate::library::{Cell, Output};
 
 /// One way to compute a cut with one output of one cell:
@@ -18,41 +18,10 @@ pub struct Binding<'a> {
     pub(super) cell: &'a Cell,
     pub(super) cell_id: u32,
     pub(super) output_id: u32,
-    pub(super) output_negated: bool,
-    pub(super) wiring: Wiring,
-}
-
-/// A literal per pin, a byte each and zero past the last. As three scalars it stays in registers;
-/// an array is copied through memory in wider pieces than it was written in, which stalls.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Wiring {
-    low: u64,
-    middle: u64,
-    high: u64,
-    pins: u8,
-}
-
-impl Wiring {
-    #[inline]
-    pub(super) fn new(literals: &Literals, pins: usize) -> Self {
-        let word = |i: usize| u64::from_le_bytes(literals.as_chunks().0[i]);
-        Self { low: word(0), middle: word(1), high: word(2), pins: pins as u8 }
-    }
-
-    #[inline]
-    pub(super) fn narrow(low: u64, pins: usize) -> Self {
-        Self { low, middle: 0, high: 0, pins: pins as u8 }
-    }
-
-    #[inline]
-    fn literal(self, pin: u8) -> u8 {
-        let word = match pin / 8 {
-            0 => self.low,
-            1 => self.middle,
-            _ => self.high,
-        };
-        (word >> (pin % 8 * 8)) as u8
-    }
+    /// The count is of pins.
+    pub(super) shape: Shape,
+    /// Zero past the last pin.
+    pub(super) literals: Packed,
 }
 
 impl<'a> Binding<'a> {
@@ -83,7 +52,7 @@ impl<'a> Binding<'a> {
     /// Whether the output gives the complement of the cut.
     #[inline]
     pub fn output_negated(&self) -> bool {
-        self.output_negated
+        self.shape.output_negated()
     }
 
     /// The cell's area, without any inverters that the negations call for.
@@ -95,8 +64,13 @@ impl<'a> Binding<'a> {
     /// What drives each input pin, in the order of [`Cell::inputs`].
     #[inline]
     pub fn pins(&self) -> impl ExactSizeIterator<Item = Pin<'a>> + use<'a> {
-        let Self { cell, output_id, wiring, .. } = *self;
-        (0..wiring.pins).map(move |pin| Pin { cell, output_id, pin, literal: wiring.literal(pin) })
+        let Self { cell, output_id, shape, literals, .. } = *self;
+        (0..shape.count() as u8).map(move |pin| Pin {
+            cell,
+            output_id,
+            pin,
+            literal: literals.get(pin),
+        })
     }
 
     /// Writes `cell(A=a, B=!b)`.
@@ -113,7 +87,7 @@ impl<'a> Binding<'a> {
 
 impl PartialEq for Binding<'_> {
     fn eq(&self, other: &Self) -> bool {
-        let wiring = |b: &Self| (b.cell_id, b.output_id, b.output_negated, b.wiring);
+        let wiring = |b: &Self| (b.cell_id, b.output_id, b.shape, b.literals);
         wiring(self) == wiring(other) && self.cell.name == other.cell.name
     }
 }
@@ -122,7 +96,7 @@ impl Eq for Binding<'_> {}
 
 impl fmt::Display for Binding<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} = {}", self.output().name, if self.output_negated { "!" } else { "" })?;
+        write!(f, "{} = {}", self.output().name, if self.output_negated() { "!" } else { "" })?;
         self.fmt_instance(f)
     }
 }

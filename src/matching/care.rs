@@ -2,6 +2,8 @@
 
 use hashbrown::HashSet;
 
+use super::literals::{Packed, Shape};
+use super::lookup::Narrow;
 use super::pin_search::{Demand, MAX_LEAVES, PinSearch};
 use super::{Binding, Matches};
 use crate::error::{Error, Result};
@@ -128,7 +130,7 @@ impl Index {
                 && !slot.is_empty()
                 && word::repeat(leaves, key) == key
             {
-                out.push(self.matches_of_slot(slot, leaves, negated == 1));
+                out.push(Narrow::of_slot(slot, negated == 1).matches(self, leaves));
             }
         }
     }
@@ -166,14 +168,14 @@ impl Index {
                 // Fair shares, so that one class with countless answers does not hide the rest.
                 let share = steps_left / searches_left.min(16);
                 let mut steps = share;
-                let finished = search.run(vec![demand], &mut steps, &mut |&literals| {
+                let finished = search.run(vec![demand], &mut steps, &mut |literals| {
                     if bounded && found.completions.len() - first >= WIDE_COMPLETIONS {
                         found.complete = false;
                         return false;
                     }
-                    let leaves = leaves as u8;
-                    let matches =
-                        Matches { index: self, class: id, leaves, output_negated, literals };
+                    let (shape, literals) =
+                        (Shape::new(leaves, output_negated), Packed::new(literals));
+                    let matches = Matches { index: self, class: id, shape, literals };
                     let completion = matches.transform().and_then(|t| t.apply(&form).ok());
                     if completion.is_some_and(|completion| seen.insert(fingerprint(&completion))) {
                         found.completions.push(matches);

@@ -1,5 +1,8 @@
 //! From a function to its class: one probe if it is narrow, filter and canonical form if not.
 
+use std::hint::select_unpredictable;
+
+use super::literals::{Packed, Shape};
 use super::{Binding, Matches};
 use crate::error::{Error, Result};
 use crate::index::Index;
@@ -8,6 +11,34 @@ use crate::index::variants::{Slot, key_of};
 use crate::npn::{self, Canonicalizer, Transform};
 use crate::truth::support::{self, pins_of};
 use crate::truth::{TruthTable, word};
+
+/// The outcome of a narrow lookup in two registers, so that the cold route, which returns one
+/// too, does not drag the hot one through memory.
+#[derive(Clone, Copy)]
+pub(super) struct Narrow {
+    class: u32,
+    /// Six literals, and the output negation in the top bit.
+    wiring: u64,
+}
+
+impl Narrow {
+    #[inline]
+    fn new(class: u32, literals: u64, output_negated: bool) -> Self {
+        Self { class, wiring: literals | u64::from(output_negated) << 63 }
+    }
+
+    /// For a slot's key, or for its complement.
+    #[inline]
+    pub(super) fn of_slot(slot: &Slot, negated: bool) -> Self {
+        Self::new(slot.class() as u32, slot.literals_word(), slot.output_negated() ^ negated)
+    }
+
+    #[inline]
+    pub(super) fn matches(self, index: &Index, leaves: usize) -> Matches<'_> {
+        let shape = Shape::new(leaves, self.wiring >> 63 == 1);
+        Matches { index, class: self.class, shape, literals: Packed::narrow(self.wiring << 1 >> 1) }
+    }
+}
 
 impl Index {
     /// Finds the cells that compute `cut`, whose inputs are the leaves.
@@ -38,7 +69,7 @@ impl Index {
     ///
     /// # Errors
     /// [`InvalidArgument`](crate::ErrorKind::InvalidArgument) for more than six leaves.
-    #[inline]
+    #[inline(always)]
     pub fn lookup_word(&self, leaves: usize, bits: u64) -> Result<Matches<'_>> {
         if leaves > word::INPUTS {
             return Err(too_many_leaves(leaves));
@@ -92,46 +123,39 @@ impl Index {
 
     #[inline(always)]
     fn lookup_narrow(&self, leaves: usize, bits: u64) -> Matches<'_> {
-        let table = &self.tables().variants;
         let bits = word::repeat(leaves, bits);
-        let key = key_of(bits);
-        let slot = table.slot(key);
-        if leaves > table.width && slot.key.get() != key {
-            return self.lookup_past_table(leaves, bits);
-        }
-        let mut matches = self.matches_of_slot(slot, leaves, bits & 1 == 1);
-        // Hits and misses alternate at random, so the choice is left to the caller's own branch.
-        matches.class = std::hint::select_unpredictable(
-            slot.key.get() == key,
-            matches.class,
-            Matches::NO_CLASS,
-        );
-        matches
+        // The only branch is on the width. Hits and misses alternate at random, so telling them
+        // apart is left to the caller's own branch.
+        let found = match leaves <= self.tables().variants.width {
+            true => self.probe(bits),
+            false => self.lookup_past_table(leaves, bits),
+        };
+        found.matches(self, leaves)
     }
 
-    /// The matches of a slot's key, or of its complement.
-    #[inline]
-    pub(super) fn matches_of_slot(&self, slot: &Slot, leaves: usize, negated: bool) -> Matches<'_> {
-        let mut literals = [0; PINS];
-        literals[..8].copy_from_slice(&slot.literals_word().to_le_bytes());
-        Matches {
-            index: self,
-            class: slot.class() as u32,
-            leaves: leaves as u8,
-            output_negated: slot.output_negated() ^ negated,
-            literals,
-        }
+    #[inline(always)]
+    fn probe(&self, bits: u64) -> Narrow {
+        let key = key_of(bits);
+        let slot = self.tables().variants.slot(key);
+        let found = Narrow::of_slot(slot, bits & 1 == 1);
+        let class = select_unpredictable(slot.key.get() == key, found.class, Matches::NO_CLASS);
+        Narrow { class, ..found }
     }
 
     /// The plain route, for a library whose narrow classes outgrew the variant table.
     #[cold]
-    fn lookup_past_table(&self, leaves: usize, bits: u64) -> Matches<'_> {
+    fn lookup_past_table(&self, leaves: usize, bits: u64) -> Narrow {
+        let stored = self.probe(bits);
+        if stored.class != Matches::NO_CLASS {
+            return stored;
+        }
         let cut = TruthTable::from_word_fn(leaves, |_| bits);
         let used = support::of(&cut);
         let shrunk = support::shrink(&cut, used);
         let (form, to_form) = npn::canonicalize_word(shrunk.inputs(), shrunk.words()[0]);
         let form = TruthTable::from_word_fn(shrunk.inputs(), |_| form);
-        self.matches_of_form(&form, &to_form).spread(used, leaves)
+        let found = self.matches_of_form(&form, &to_form).spread(used, leaves);
+        Narrow::new(found.class, found.literals.low, found.shape.output_negated())
     }
 
     fn lookup_wide(
@@ -164,8 +188,10 @@ impl Index {
         if let Some(class) = self.tables().find_class(form) {
             let from_form = to_form.inverse();
             matches.class = class as u32;
-            matches.output_negated = from_form.output_negated();
-            matches.literals[..form.inputs()].copy_from_slice(from_form.literals());
+            matches.shape = Shape::new(form.inputs(), from_form.output_negated());
+            let mut literals = [0; PINS];
+            literals[..form.inputs()].copy_from_slice(from_form.literals());
+            matches.literals = Packed::new(&literals);
         }
         matches
     }
@@ -176,10 +202,12 @@ impl Matches<'_> {
     fn spread(mut self, used: u32, leaves: usize) -> Self {
         let mut original = [0; PINS];
         original.iter_mut().zip(pins_of(used)).for_each(|(at, leaf)| *at = leaf as u8);
-        for literal in &mut self.literals[..usize::from(self.leaves)] {
+        let mut literals = self.literals.unpack();
+        for literal in &mut literals[..self.shape.count()] {
             *literal = original[usize::from(*literal >> 1) % PINS] << 1 | *literal & 1;
         }
-        self.leaves = leaves as u8;
+        self.shape = Shape::new(leaves, self.shape.output_negated());
+        self.literals = Packed::new(&literals);
         self
     }
 }

@@ -3,8 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::binding::Wiring;
-use super::{Binding, Literals};
+use super::Binding;
+use super::literals::{Packed, Shape};
 use crate::index::Index;
 use crate::index::group::PINS;
 use crate::index::tables::{Class, Member, Pattern};
@@ -28,18 +28,18 @@ pub struct Matches<'a> {
     pub(super) index: &'a Index,
     /// Past the last class if nothing matches.
     pub(super) class: u32,
-    pub(super) leaves: u8,
+    /// The count is of the cut's leaves.
+    pub(super) shape: Shape,
     /// `cut(x) = output_negated ^ form(y)`, where `y[i]` is the leaf literal `literals[i]`.
-    pub(super) output_negated: bool,
-    pub(super) literals: Literals,
+    pub(super) literals: Packed,
 }
 
 impl<'a> Matches<'a> {
     pub(super) const NO_CLASS: u32 = u32::MAX;
 
     pub(super) fn none(index: &'a Index, leaves: usize) -> Self {
-        let (class, leaves) = (Self::NO_CLASS, leaves as u8);
-        Self { index, class, leaves, output_negated: false, literals: [0; PINS] }
+        let shape = Shape::new(leaves, false);
+        Self { index, class: Self::NO_CLASS, shape, literals: Packed::narrow(0) }
     }
 
     #[inline]
@@ -78,17 +78,18 @@ impl<'a> Matches<'a> {
     /// It has the cut's width, so [`widen`](TruthTable::widen) the form to apply it. Inputs past
     /// the form's own take the leaves that the cut ignores.
     pub fn transform(&self) -> Option<Transform> {
-        let used = self.literals.get(..self.class()?.inputs())?;
+        let literals = self.literals.unpack();
+        let used = literals.get(..self.class()?.inputs())?;
         let mut leaves = [0; PINS];
-        let (mut negations, mut ignored) = (0, (1u32 << self.leaves) - 1);
+        let (mut negations, mut ignored) = (0, (1u32 << self.shape.count()) - 1);
         for (input, &literal) in used.iter().enumerate() {
             leaves[input] = usize::from(literal >> 1);
             negations |= u32::from(literal & 1) << input;
             ignored &= !(1 << (leaves[input] % PINS));
         }
         leaves[used.len()..].iter_mut().zip(pins_of(ignored)).for_each(|(at, leaf)| *at = leaf);
-        let leaves = &leaves[..usize::from(self.leaves).max(used.len())];
-        Transform::new(leaves, negations, self.output_negated).ok()
+        let leaves = &leaves[..self.shape.count().max(used.len())];
+        Transform::new(leaves, negations, self.shape.output_negated()).ok()
     }
 
     /// One binding per cell output and distinct pattern of leaf and output negations.
@@ -135,24 +136,24 @@ impl<'a> Matches<'a> {
         pattern: Pattern<'_>,
         order: impl IntoIterator<Item = u8>,
     ) -> Binding<'a> {
-        let mut literals = [0; PINS];
+        let (leaves, mut literals) = (self.literals.unpack(), [0; PINS]);
         for (&literal, pin) in pattern.literals.iter().zip(order) {
-            let leaf = self.literals[usize::from(literal >> 1) % PINS];
+            let leaf = leaves[usize::from(literal >> 1) % PINS];
             literals[usize::from(pin) % PINS] = leaf ^ literal & 1;
         }
-        self.binding(member, pattern.output_negated, Wiring::new(&literals, member.pins()))
+        self.binding(member, pattern.output_negated, Packed::new(&literals))
     }
 
     /// [`bind`](Self::bind) for a pattern word of up to six pins, without a loop to mispredict.
     #[inline]
     fn bind_word(&self, member: &Member, pattern: u64) -> Binding<'a> {
-        let leaves = self.literals.first_chunk().copied().map_or(0, u64::from_le_bytes);
+        let leaves = self.literals.low;
         let leaf_on =
             |pin: usize| (leaves >> (4 * (pattern >> (8 + 8 * pin) & 0xe)) & 0xff) << (8 * pin);
         let on_pins = (0..word::INPUTS).map(leaf_on).fold(0, |all, leaf| all | leaf);
         let wiring =
             (on_pins ^ pattern >> 8 & 0x0101_0101_0101) & !(u64::MAX << (8 * member.pins()));
-        self.binding(member, pattern & 0xff != 0, Wiring::narrow(wiring, member.pins()))
+        self.binding(member, pattern & 0xff != 0, Packed::narrow(wiring))
     }
 
     #[inline(never)]
@@ -161,13 +162,13 @@ impl<'a> Matches<'a> {
     }
 
     #[inline]
-    fn binding(&self, member: &Member, pattern_negated: bool, wiring: Wiring) -> Binding<'a> {
+    fn binding(&self, member: &Member, pattern_negated: bool, literals: Packed) -> Binding<'a> {
         Binding {
             cell: &self.index.cells()[member.cell.get() as usize],
             cell_id: member.cell.get(),
             output_id: member.output.get(),
-            output_negated: self.output_negated ^ pattern_negated,
-            wiring,
+            shape: Shape::new(member.pins(), self.shape.output_negated() ^ pattern_negated),
+            literals,
         }
     }
 }

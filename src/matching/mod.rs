@@ -4,6 +4,7 @@ mod best;
 mod binding;
 mod care;
 mod check;
+mod literals;
 mod lookup;
 mod matches;
 mod multi;
@@ -14,8 +15,3 @@ pub use binding::{Binding, Pin};
 pub use care::CareMatches;
 pub use matches::Matches;
 pub use multi::MultiBinding;
-
-use crate::index::group::PINS;
-
-/// A literal, `leaf << 1 | negated`, for each pin of a cell or each input of a form.
-type Literals = [u8; PINS];

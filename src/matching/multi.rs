@@ -7,9 +7,9 @@ use std::fmt;
 
 use hashbrown::HashSet;
 
-use super::binding::Wiring;
+use super::Binding;
+use super::literals::{Literals, Packed, Shape};
 use super::pin_search::{Demand, MAX_LEAVES, PinSearch};
-use super::{Binding, Literals};
 use crate::error::{Error, ErrorKind, Result};
 use crate::index::Index;
 use crate::index::group::PINS;
@@ -221,10 +221,10 @@ impl<'a> CellSearch<'a, '_> {
                         .iter()
                         .zip(found)
                         .for_each(|(&pin, &l)| literals[pin] = whole(l));
-                    let wiring = Wiring::new(&literals, cell.inputs.len());
+                    let literals = Packed::new(&literals);
                     let bind = |(function, &output_id)| {
-                        let output_negated = negated(function);
-                        Binding { cell, cell_id, output_id, output_negated, wiring }
+                        let shape = Shape::new(cell.inputs.len(), negated(function));
+                        Binding { cell, cell_id, output_id, shape, literals }
                     };
                     let outputs = chosen.iter().enumerate().map(bind).collect();
                     self.found.push(MultiBinding { outputs });

@@ -5,7 +5,7 @@
 //! dies when some block of the cut needs more ones, or more zeros, than the cell has there.
 //! Once every pin has a leaf, a block of the cell is one value, so the test is exact.
 
-use super::Literals;
+use super::literals::Literals;
 use crate::index::group::PINS;
 use crate::truth::{TruthTable, kernels, word};
 

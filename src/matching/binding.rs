@@ -73,6 +73,14 @@ impl<'a> Binding<'a> {
         })
     }
 
+    /// What drives the input pin at this position of [`Cell::inputs`], if there is one.
+    #[inline]
+    pub fn pin(&self, position: usize) -> Option<Pin<'a>> {
+        let (cell, output_id, pin) = (self.cell, self.output_id, position as u8);
+        let found = Pin { cell, output_id, pin, literal: self.literals.get(pin) };
+        (position < self.shape.count()).then_some(found)
+    }
+
     /// Writes `cell(A=a, B=!b)`.
     pub(super) fn fmt_instance(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}(", self.cell.name)?;

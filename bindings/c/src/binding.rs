@@ -157,10 +157,15 @@ impl npnidx_binding {
         (self.cell_id, self.output_id) = (binding.cell_id() as u32, binding.output_id() as u32);
         self.output_negated = binding.output_negated();
         self.pin_count = binding.pins().len() as u8;
-        for (out, pin) in self.pins.iter_mut().zip(binding.pins()) {
-            let pin = npnidx_pin { leaf: pin.leaf() as u8, negated: pin.negated() };
-            // SAFETY: `out` is a reference. Volatile keeps this short loop from being vectorised.
-            unsafe { std::ptr::write_volatile(out, pin) };
+        let store = |(position, slot): (usize, &mut npnidx_pin)| {
+            let pin = binding.pin(position);
+            let literal = pin.map_or(0, |pin| (pin.leaf() as u8) << 1 | u8::from(pin.negated()));
+            *slot = npnidx_pin { leaf: literal >> 1, negated: literal & 1 == 1 };
+        };
+        // A fixed count for the usual cell: a loop over its pins would mispredict its end.
+        self.pins.iter_mut().enumerate().take(6).for_each(store);
+        if binding.pins().len() > 6 {
+            self.pins.iter_mut().enumerate().skip(6).for_each(store);
         }
     }
 

@@ -28,6 +28,9 @@ pub fn finds_every_cell(index: &Index, rounds: usize) {
                     assert_eq!(binding.cell().status(), Status::Usable);
                     assert_eq!(Wiring::of(binding).evaluate(index, leaves), cut, "{binding}");
                     assert!(binding.pins().all(|pin| cut.depends_on(pin.leaf())));
+                    let by_position = (0..300).filter_map(|position| binding.pin(position));
+                    let wire = |pin: npnidx::Pin<'_>| (pin.leaf(), pin.negated());
+                    assert!(by_position.map(wire).eq(binding.pins().map(wire)));
                 }
                 let form = matches.form().unwrap().widen(leaves).unwrap();
                 assert_eq!(matches.transform().unwrap().apply(&form).unwrap(), cut);

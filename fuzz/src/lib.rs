@@ -29,6 +29,10 @@ pub fn check_library(text: &[u8]) {
         for output in cell.outputs() {
             let truth = output.truth().unwrap();
             assert_eq!([truth.inputs(), output.timings().len()], [cell.inputs().len(); 2]);
+            // A constant cut has no leaf to put on the pins of a cell that has some.
+            if truth.inputs() > 0 && !(0..truth.inputs()).any(|input| truth.depends_on(input)) {
+                continue;
+            }
             let matches = index.lookup(truth).unwrap();
             matches.bindings().find(|b| b.cell() == cell).unwrap().check(truth).unwrap();
         }

@@ -136,6 +136,13 @@ fn a_pin_that_one_output_ignores_shares_a_signal() {
 }
 
 #[test]
+fn a_constant_output_of_a_cell_with_inputs_does_not_match() {
+    let outputs = ["!a", "a & !a"].map(|text| text.parse().unwrap());
+    let index = index_of_cells([cell_of("odd", 1.0, &outputs, || 1.0)]);
+    assert_eq!((index.inverters().count(), index.constants(false).count()), (1, 0));
+}
+
+#[test]
 fn the_checker_tells_a_wrong_binding() {
     let index = index_of("GATE g 1 y=a*!b; PIN * UNKNOWN 1 1 1 0 1 0");
     let [cut, swapped]: [TruthTable; 2] = ["a & !b", "b & !a"].map(|text| text.parse().unwrap());

@@ -1,16 +1,13 @@
 //! The canonicalizer against forms that an independent search found.
 
+mod common;
+
 use std::collections::HashMap;
-use std::io::Read;
 
 use npnidx::{Canonicalizer, Transform, TruthTable};
 
 fn read(name: &str) -> String {
-    let corpus = std::env::var("NPNIDX_CORPUS").expect("NPNIDX_CORPUS names the corpus");
-    let file = std::fs::File::open(format!("{corpus}/{name}")).expect(name);
-    let mut text = String::new();
-    flate2::read::MultiGzDecoder::new(file).read_to_string(&mut text).expect(name);
-    text
+    common::gunzip(&common::corpus(name))
 }
 
 fn table(hex: &str) -> TruthTable {

@@ -18,7 +18,7 @@ pub fn sample_index() -> Index {
 /// A path in the corpus. Without the corpus the test fails.
 pub fn corpus(path: &str) -> PathBuf {
     let root = std::env::var_os("NPNIDX_CORPUS").expect("NPNIDX_CORPUS names the corpus");
-    Path::new(&root).join(path).canonicalize().expect(path)
+    Path::new(&root).canonicalize().expect("the corpus exists").join(path)
 }
 
 /// The files of a corpus directory, sorted.
@@ -28,6 +28,11 @@ pub fn corpus_files(directory: &str) -> Vec<PathBuf> {
     files.sort();
     assert!(!files.is_empty());
     files
+}
+
+pub fn gunzip(path: &Path) -> String {
+    let file = std::fs::File::open(path).unwrap();
+    std::io::read_to_string(flate2::read::MultiGzDecoder::new(file)).unwrap()
 }
 
 /// An index of a library given as text.
@@ -40,7 +45,14 @@ pub fn index_of(text: &str) -> Index {
 /// All that a program prints. It must exist and succeed.
 #[track_caller]
 pub fn tool(program: &str, arguments: &[&str]) -> String {
-    let output = Command::new(program).args(arguments).output().expect(program);
+    tool_in(Path::new("."), program, arguments)
+}
+
+/// As [`tool`], run in `directory`.
+#[track_caller]
+pub fn tool_in(directory: &Path, program: &str, arguments: &[&str]) -> String {
+    let output =
+        Command::new(program).args(arguments).current_dir(directory).output().expect(program);
     let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
     assert!(output.status.success(), "{program} {arguments:?}: {text}");
     text

@@ -1,5 +1,7 @@
 //! Reading libraries and expressions. One binary, since each costs link time.
 
+#[path = "../common/mod.rs"]
+mod common;
 mod corpus;
 mod delay;
 mod export;

@@ -1,9 +1,10 @@
 //! What the tests of this binary share.
 
-use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::path::Path;
 
 use npnidx::{BuildOptions, Cell, Error, Index, IndexBuilder, Result};
+
+pub use crate::common::{corpus, corpus_files, gunzip, tool_in as run};
 
 pub const SAMPLE_LIB: &str = include_str!("../../libraries/sample.lib");
 pub const SAMPLE_GENLIB: &str = include_str!("../../libraries/sample.genlib");
@@ -84,30 +85,4 @@ pub fn warnings(index: &Index) -> String {
 pub fn assert_contains(text: impl ToString, part: &str) {
     let text = text.to_string();
     assert!(text.contains(part), "{part:?} is not in {text:?}");
-}
-
-pub fn corpus(path: &str) -> PathBuf {
-    Path::new(&std::env::var_os("NPNIDX_CORPUS").expect("set NPNIDX_CORPUS")).join(path)
-}
-
-/// The files of a corpus folder, sorted.
-pub fn corpus_files(folder: &str) -> Vec<PathBuf> {
-    let entries = std::fs::read_dir(corpus(folder)).unwrap();
-    let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
-    paths.sort();
-    assert!(!paths.is_empty());
-    paths
-}
-
-pub fn gunzip(path: &Path) -> String {
-    let file = std::fs::File::open(path).unwrap();
-    std::io::read_to_string(flate2::read::MultiGzDecoder::new(file)).unwrap()
-}
-
-/// Runs an outside tool in `folder` and returns what it printed.
-pub fn run(folder: &Path, program: &str, arguments: &[&str]) -> String {
-    let output = Command::new(program).args(arguments).current_dir(folder).output().expect(program);
-    let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    assert!(output.status.success(), "{program} failed: {text}");
-    text
 }

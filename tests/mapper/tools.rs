@@ -8,7 +8,7 @@ use npnidx::mapper::{Aig, MapOptions, Netlist, map};
 use npnidx::{Goal, Index};
 
 use crate::circuit::goal;
-use crate::common::{corpus, sample, sample_index, tool};
+use crate::common::{corpus, gunzip, sample, sample_index, tool};
 use crate::netlists::{ODD_NAMES, texts};
 
 const SMALL: [&str; 10] =
@@ -61,12 +61,8 @@ fn abc_proves_the_genlib_netlists_and_agrees_on_area_and_delay() {
 fn abc_proves_the_liberty_netlists_with_their_adders() {
     let directory = tempfile::tempdir().unwrap();
     let plain = directory.path().join("cells.lib");
-    let zipped = fs::File::open(corpus("liberty/sky130_fd_sc_hd__tt_025C_1v80.lib.gz")).unwrap();
-    std::io::copy(
-        &mut flate2::read::GzDecoder::new(zipped),
-        &mut fs::File::create(&plain).unwrap(),
-    )
-    .unwrap();
+    let zipped = corpus("liberty/sky130_fd_sc_hd__tt_025C_1v80.lib.gz");
+    fs::write(&plain, gunzip(&zipped)).unwrap();
     let sky130 = (Index::open_or_build(&plain).unwrap(), format!("read_lib {}", plain.display()));
 
     // ABC reads one Liberty file, and ASAP7 has five.

@@ -4,7 +4,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::aig::Literal;
+use super::circuit::Literal;
 use super::cuts::Cut;
 use super::functions::Functions;
 use super::gates::Gates;

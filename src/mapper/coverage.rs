@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::aig::Aig;
+use super::circuit::Aig;
 use super::cuts::{self, Cut, CutRules, MAX_LEAVES};
 use super::functions::{Function, Functions};
 use crate::{Error, Index, Result, TruthTable};

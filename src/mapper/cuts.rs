@@ -1,6 +1,6 @@
 //! Priority cuts: each node's cuts are merged from those that its fanins kept.
 
-use super::aig::{Aig, Literal};
+use super::circuit::{Aig, Literal};
 use super::functions::{Function, Functions, Merged, Sharing};
 use crate::Result;
 

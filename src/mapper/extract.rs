@@ -3,10 +3,10 @@
 use hashbrown::HashMap;
 
 use super::MapOptions;
-use super::aig::{Aig, Literal};
+use super::circuit::{Aig, Literal};
 use super::cover::Cover;
 use super::graph::Kind;
-use super::names::{self, NetNames};
+use super::netlist::names::{self, NetNames};
 use super::netlist::{Instance, Latch, Netlist};
 use super::palette::Palette;
 use crate::{Binding, Cell, Error, ErrorKind, Goal, Result, Warning};

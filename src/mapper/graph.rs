@@ -1,7 +1,7 @@
 //! The choices open to the mapper: for each node, its cuts that some cell computes.
 
 use super::adders::{self, Adder, AdderFinder};
-use super::aig::{Aig, Literal};
+use super::circuit::{Aig, Literal};
 use super::cuts::{self, Cut, CutRules};
 use super::effort::Effort;
 use super::functions::Functions;

@@ -20,9 +20,7 @@
 //! ```
 
 mod adders;
-mod aig;
-mod aiger;
-mod blif;
+mod circuit;
 mod cover;
 mod coverage;
 mod cuts;
@@ -31,14 +29,12 @@ mod extract;
 mod functions;
 mod gates;
 mod graph;
-mod names;
 mod netlist;
 mod palette;
 mod ranking;
 mod tables;
-mod verilog;
 
-pub use aig::{Aig, Literal};
+pub use circuit::{Aig, Literal};
 pub use coverage::{Coverage, MissingClass, WidthCoverage, coverage};
 pub use netlist::{Instance, Latch, Netlist};
 

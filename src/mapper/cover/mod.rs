@@ -8,7 +8,7 @@ mod flow;
 mod references;
 mod timing;
 
-use super::aig::Literal;
+use super::circuit::Literal;
 use super::effort::Start;
 use super::gates::{Gate, Gates};
 use super::graph::{Graph, Kind, MatchedCut, NO_ADDER};

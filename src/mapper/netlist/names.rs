@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::netlist::Netlist;
+use super::mapped::Netlist;
 use crate::{Error, Result, Warning};
 
 /// Whether a character can be in a name in both formats, which end a name at white space. BLIF
@@ -14,13 +14,13 @@ fn is_allowed(c: char) -> bool {
 }
 
 /// `name` with `_` for each character that is not allowed.
-pub(super) fn sanitized(name: &str) -> String {
+pub(in crate::mapper) fn sanitized(name: &str) -> String {
     let clean: String = name.chars().map(|c| if is_allowed(c) { c } else { '_' }).collect();
     if clean.is_empty() { "_".into() } else { clean }
 }
 
 /// What clocks the latches in Verilog.
-pub(super) enum Clock {
+pub(in crate::mapper) enum Clock {
     /// There are no latches.
     None,
     /// The net of one of the circuit's inputs.
@@ -28,18 +28,18 @@ pub(super) enum Clock {
     Added(String),
 }
 
-pub(super) struct NetNames {
+pub(in crate::mapper) struct NetNames {
     ports: HashMap<usize, String>,
     /// Every name of a port, with the last suffix tried after it.
     taken: HashMap<String, usize>,
     /// Generated names start with it, and are a letter and a number past it. No port's is.
     prefix: String,
-    pub(super) clock: Clock,
+    pub(in crate::mapper) clock: Clock,
 }
 
 impl NetNames {
     /// Names each port's net after it, or as closely as can be. The first to want a name gets it.
-    pub(super) fn new(ports: &[(usize, &str)], warnings: &mut Vec<Warning>) -> Self {
+    pub(in crate::mapper) fn new(ports: &[(usize, &str)], warnings: &mut Vec<Warning>) -> Self {
         let taken = ports.iter().map(|&(_, name)| (name.to_owned(), 0)).collect();
         let mut names =
             Self { ports: HashMap::new(), taken, prefix: String::new(), clock: Clock::None };
@@ -62,7 +62,7 @@ impl NetNames {
     }
 
     /// Takes the input named `wanted` as the clock, or else adds one.
-    pub(super) fn choose_clock(
+    pub(in crate::mapper) fn choose_clock(
         &mut self,
         wanted: Option<&str>,
         inputs: usize,
@@ -110,17 +110,17 @@ impl NetNames {
         }
     }
 
-    pub(super) fn net(&self, net: usize) -> Cow<'_, str> {
+    pub(in crate::mapper) fn net(&self, net: usize) -> Cow<'_, str> {
         self.ports.get(&net).map_or_else(|| format!("{}n{net}", self.prefix).into(), Cow::from)
     }
 
-    pub(super) fn instance(&self, number: usize) -> String {
+    pub(in crate::mapper) fn instance(&self, number: usize) -> String {
         format!("{}g{number}", self.prefix)
     }
 }
 
 /// Refuses cell and pin names that cannot be written: unlike a port, they cannot be renamed.
-pub(super) fn check_cells(netlist: &Netlist<'_>, format: &str) -> Result<()> {
+pub(in crate::mapper) fn check_cells(netlist: &Netlist<'_>, format: &str) -> Result<()> {
     for (cell, _) in netlist.usage() {
         let inputs = cell.inputs().iter().map(|pin| pin.name());
         let mut names = inputs

@@ -2,8 +2,8 @@
 
 use std::io::{self, BufWriter, Write};
 
+use super::mapped::Netlist;
 use super::names;
-use super::netlist::Netlist;
 use crate::{Cell, Error, ErrorKind, Format, Result, TruthTable, Warning};
 
 impl Netlist<'_> {

@@ -8,7 +8,7 @@ use crate::{Error, Result};
 
 /// A signal of an [`Aig`]: a node or, after `!`, its complement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Literal(pub(super) u32);
+pub struct Literal(pub(in crate::mapper) u32);
 
 impl Literal {
     /// The constant 0.
@@ -17,28 +17,28 @@ impl Literal {
     pub const TRUE: Self = Self(1);
 
     #[inline]
-    pub(super) fn new(node: usize, negated: bool) -> Self {
+    pub(in crate::mapper) fn new(node: usize, negated: bool) -> Self {
         Self((node as u32) << 1 | u32::from(negated))
     }
 
     #[inline]
-    pub(super) fn node(self) -> usize {
+    pub(in crate::mapper) fn node(self) -> usize {
         self.0 as usize >> 1
     }
 
     #[inline]
-    pub(super) fn is_negated(self) -> bool {
+    pub(in crate::mapper) fn is_negated(self) -> bool {
         self.0 & 1 == 1
     }
 
     #[inline]
-    pub(super) fn negated_if(self, negate: bool) -> Self {
+    pub(in crate::mapper) fn negated_if(self, negate: bool) -> Self {
         Self(self.0 ^ u32::from(negate))
     }
 
     /// A position in a table with two entries per node.
     #[inline]
-    pub(super) fn id(self) -> usize {
+    pub(in crate::mapper) fn id(self) -> usize {
         self.0 as usize
     }
 }
@@ -53,17 +53,17 @@ impl Not for Literal {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Port {
-    pub(super) name: String,
-    pub(super) literal: Literal,
+pub(in crate::mapper) struct Port {
+    pub(in crate::mapper) name: String,
+    pub(in crate::mapper) literal: Literal,
 }
 
 /// A latch is a boundary: its state is an input of the logic, and its next state an output.
 #[derive(Clone, Debug)]
-pub(super) struct Latch {
-    pub(super) state: Port,
-    pub(super) next: Literal,
-    pub(super) initial: Option<bool>,
+pub(in crate::mapper) struct Latch {
+    pub(in crate::mapper) state: Port,
+    pub(in crate::mapper) next: Literal,
+    pub(in crate::mapper) initial: Option<bool>,
 }
 
 /// A circuit of two-input AND nodes and inverters, structurally hashed.
@@ -71,18 +71,18 @@ pub(super) struct Latch {
 /// Read one from AIGER with [`open`](Self::open), or build it node by node.
 #[derive(Clone, Debug)]
 pub struct Aig {
-    pub(super) name: String,
+    pub(in crate::mapper) name: String,
     /// In topological order. Node 0 is the constant; it, inputs and latches have no fanins.
-    pub(super) fanins: Vec<Option<[Literal; 2]>>,
+    pub(in crate::mapper) fanins: Vec<Option<[Literal; 2]>>,
     known: HashMap<[Literal; 2], Literal>,
-    pub(super) inputs: Vec<Port>,
-    pub(super) latches: Vec<Latch>,
-    pub(super) outputs: Vec<Port>,
+    pub(in crate::mapper) inputs: Vec<Port>,
+    pub(in crate::mapper) latches: Vec<Latch>,
+    pub(in crate::mapper) outputs: Vec<Port>,
 }
 
 impl Aig {
     /// The most nodes in a circuit, which keeps every offset of the mapper within 32 bits.
-    pub(super) const MAX_NODES: usize = 1 << 24;
+    pub(in crate::mapper) const MAX_NODES: usize = 1 << 24;
 
     /// An empty circuit. Netlists take its name as their module's.
     pub fn new(name: impl Into<String>) -> Self {
@@ -127,24 +127,24 @@ impl Aig {
         self.known.len()
     }
 
-    pub(super) fn add_source(&mut self) -> Literal {
+    pub(in crate::mapper) fn add_source(&mut self) -> Literal {
         self.fanins.push(None);
         Literal::new(self.fanins.len() - 1, false)
     }
 
     /// The inputs, then the latches' states.
-    pub(super) fn sources(&self) -> impl Iterator<Item = &Port> {
+    pub(in crate::mapper) fn sources(&self) -> impl Iterator<Item = &Port> {
         self.inputs.iter().chain(self.latches.iter().map(|latch| &latch.state))
     }
 
     /// The outputs, then the latches' next states.
-    pub(super) fn sinks(&self) -> impl Iterator<Item = Literal> {
+    pub(in crate::mapper) fn sinks(&self) -> impl Iterator<Item = Literal> {
         let next_states = self.latches.iter().map(|latch| latch.next);
         self.outputs.iter().map(|port| port.literal).chain(next_states)
     }
 
     /// For each node, how many sinks and nodes that reach a sink use it.
-    pub(super) fn fanouts(&self) -> Result<Vec<u32>> {
+    pub(in crate::mapper) fn fanouts(&self) -> Result<Vec<u32>> {
         if self.fanins.len() > Self::MAX_NODES {
             return Err(too_large(self.fanins.len()));
         }
@@ -164,7 +164,7 @@ impl Aig {
     }
 }
 
-pub(super) fn too_large(nodes: usize) -> Error {
+pub(in crate::mapper) fn too_large(nodes: usize) -> Error {
     let message = format!("{nodes} nodes are past the limit of {}", Aig::MAX_NODES);
     Error::new(crate::ErrorKind::Limit, message)
 }

@@ -9,9 +9,9 @@ use crate::{Cell, Error, Result, Warning, atomic_file};
 /// A cell placed in a [`Netlist`], with the number of the net on each pin.
 #[derive(Clone, Debug)]
 pub struct Instance<'a> {
-    pub(super) cell: &'a Cell,
+    pub(in crate::mapper) cell: &'a Cell,
     /// Inputs, then outputs.
-    pub(super) nets: Box<[usize]>,
+    pub(in crate::mapper) nets: Box<[usize]>,
 }
 
 impl<'a> Instance<'a> {
@@ -31,7 +31,7 @@ impl<'a> Instance<'a> {
     }
 
     /// Each pin's name and net, inputs first.
-    pub(super) fn pins(&self) -> impl Iterator<Item = (&'a str, usize)> {
+    pub(in crate::mapper) fn pins(&self) -> impl Iterator<Item = (&'a str, usize)> {
         let inputs = self.cell.inputs().iter().map(|pin| pin.name());
         let outputs = self.cell.outputs().iter().map(|pin| pin.name());
         inputs.chain(outputs).zip(self.nets.iter().copied())
@@ -41,9 +41,9 @@ impl<'a> Instance<'a> {
 /// A latch of the circuit, which mapping leaves as it is.
 #[derive(Clone, Copy, Debug)]
 pub struct Latch {
-    pub(super) state: usize,
-    pub(super) next: usize,
-    pub(super) initial: Option<bool>,
+    pub(in crate::mapper) state: usize,
+    pub(in crate::mapper) next: usize,
+    pub(in crate::mapper) initial: Option<bool>,
 }
 
 impl Latch {
@@ -63,21 +63,21 @@ impl Latch {
     }
 }
 
-/// A circuit of library cells, as [`map`](super::map) gives it.
+/// A circuit of library cells, as [`map`](crate::mapper::map) gives it.
 ///
 /// Nets are numbered: the circuit's inputs come first, in order, then its latches' states. Every
 /// output has a net of its own, driven by a cell or by the latch of the same name.
 pub struct Netlist<'a> {
-    pub(super) name: String,
-    pub(super) names: super::names::NetNames,
-    pub(super) inputs: usize,
-    pub(super) latches: Vec<Latch>,
-    pub(super) outputs: Vec<usize>,
-    pub(super) instances: Vec<Instance<'a>>,
-    pub(super) nets: usize,
-    pub(super) delay: f64,
-    pub(super) in_time: bool,
-    pub(super) warnings: Vec<Warning>,
+    pub(in crate::mapper) name: String,
+    pub(in crate::mapper) names: super::names::NetNames,
+    pub(in crate::mapper) inputs: usize,
+    pub(in crate::mapper) latches: Vec<Latch>,
+    pub(in crate::mapper) outputs: Vec<usize>,
+    pub(in crate::mapper) instances: Vec<Instance<'a>>,
+    pub(in crate::mapper) nets: usize,
+    pub(in crate::mapper) delay: f64,
+    pub(in crate::mapper) in_time: bool,
+    pub(in crate::mapper) warnings: Vec<Warning>,
 }
 
 impl<'a> Netlist<'a> {

@@ -3,15 +3,15 @@
 use std::borrow::Cow;
 use std::io::{self, BufWriter, Write};
 
+use super::mapped::{Instance, Netlist};
 use super::names::{self, Clock};
-use super::netlist::{Instance, Netlist};
 use crate::{Error, ErrorKind, Result};
 
 impl Netlist<'_> {
     /// Writes structural Verilog, which Yosys and OpenSTA read after the library.
     ///
     /// Latches become instances of small flip-flop modules that the file defines, on the rising
-    /// edge of the [clock](super::MapOptions::with_clock).
+    /// edge of the [clock](crate::mapper::MapOptions::with_clock).
     ///
     /// # Errors
     /// [`Io`](ErrorKind::Io), or [`InvalidArgument`](ErrorKind::InvalidArgument) for a cell or pin

@@ -78,6 +78,9 @@ pub struct Aig {
     pub(in crate::mapper) inputs: Vec<Port>,
     pub(in crate::mapper) latches: Vec<Latch>,
     pub(in crate::mapper) outputs: Vec<Port>,
+    /// Pairs of literals that are claimed equal: a node, never negated, then a sibling whose node
+    /// is no higher. Nothing here checks a claim, or that the literals are this circuit's.
+    pub(in crate::mapper) choices: Vec<[Literal; 2]>,
 }
 
 impl Aig {
@@ -93,6 +96,7 @@ impl Aig {
             inputs: Vec::new(),
             latches: Vec::new(),
             outputs: Vec::new(),
+            choices: Vec::new(),
         }
     }
 
@@ -122,6 +126,24 @@ impl Aig {
         })
     }
 
+    /// Declares that two literals of this circuit compute the same function: a structural choice.
+    ///
+    /// The mapper may then build either structure wherever the function is used, so one of the two
+    /// need not reach an output. A false claim makes [`map`](crate::mapper::map) fail if its
+    /// simulation finds the difference.
+    pub fn add_choice(&mut self, a: Literal, b: Literal) {
+        let (node, sibling) = (a.max(b), a.min(b));
+        if node != sibling {
+            let negated = node.is_negated();
+            self.choices.push([node.negated_if(negated), sibling.negated_if(negated)]);
+        }
+    }
+
+    /// The number of structural choices that were declared or read.
+    pub fn choice_count(&self) -> usize {
+        self.choices.len()
+    }
+
     /// The number of AND nodes.
     pub fn and_count(&self) -> usize {
         self.known.len()
@@ -141,6 +163,16 @@ impl Aig {
     pub(in crate::mapper) fn sinks(&self) -> impl Iterator<Item = Literal> {
         let next_states = self.latches.iter().map(|latch| latch.next);
         self.outputs.iter().map(|port| port.literal).chain(next_states)
+    }
+
+    /// The value of each node when all inputs and latches are 0.
+    pub(super) fn values_at_zero(&self) -> Vec<bool> {
+        let mut values = Vec::with_capacity(self.fanins.len());
+        for fanins in &self.fanins {
+            let is_true = |fanin: &Literal| values[fanin.node()] != fanin.is_negated();
+            values.push(fanins.is_some_and(|fanins| fanins.iter().all(is_true)));
+        }
+        values
     }
 
     /// For each node, how many sinks and nodes that reach a sink use it.

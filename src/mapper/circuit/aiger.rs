@@ -9,6 +9,7 @@ use flussab_aiger::{InnerParseError, ParseError, ascii, binary};
 use hashbrown::HashMap;
 
 use super::aig::{Aig, Latch, Literal, Port, too_large};
+use super::extension;
 use crate::{Error, ErrorKind, Location, Result};
 
 /// Room for the most nodes in ASCII, with long names.
@@ -69,6 +70,8 @@ struct Listing {
     ands: Vec<(u32, [u32; 2])>,
     /// By kind (`i`, `l`, `o` or `b`) and number.
     symbols: HashMap<(char, usize), String>,
+    /// Pairs of variables that are equal up to a negation.
+    choices: Vec<[u32; 2]>,
     /// Whether inputs and AND gates have a line each.
     ascii: bool,
 }
@@ -139,6 +142,9 @@ impl Listing {
         let rest = skip(bytes, first_line - 1, |byte| byte == b'\n');
         let rest = skip(rest, 2 * binary_ands, |byte| byte < 0x80);
         let lines = rest.split(|&byte| byte == b'\n').take_while(|line| !line.starts_with(b"c"));
+        let comments = lines.clone().map(|line| line.len() + 1).sum::<usize>() + 1;
+        self.choices = extension::choices(rest.get(comments..).unwrap_or_default())
+            .map_err(|cause| Error::new(ErrorKind::Syntax, cause).at(Location::new(file)))?;
         for (number, line) in (first_line..).zip(lines).filter(|(_, l)| !l.trim_ascii().is_empty())
         {
             let line = String::from_utf8_lossy(line);
@@ -236,6 +242,18 @@ impl Listing {
             };
             let literal = builder.literal(output, first_output + i)?;
             builder.aig.add_output(name_of(target, "po", i, self.outputs.len()), literal);
+        }
+        let at_zero = builder.aig.values_at_zero();
+        for pair in &self.choices {
+            let [Some(&Variable::Built(a)), Some(&Variable::Built(b))] =
+                pair.map(|variable| builder.variables.get(&variable))
+            else {
+                let cause = "a choice names a variable that is never defined";
+                return Err(Error::new(ErrorKind::Syntax, cause).at(Location::new(file)));
+            };
+            // The file leaves out the phase, which one evaluation settles.
+            let [a, b] = [a, b].map(|l| Literal::new(l.node(), at_zero[l.node()]));
+            builder.aig.add_choice(a, b);
         }
         Ok(builder.aig)
     }

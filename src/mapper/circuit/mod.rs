@@ -2,5 +2,6 @@
 
 pub(super) mod aig;
 mod aiger;
+mod extension;
 
 pub use aig::{Aig, Literal};

@@ -12,7 +12,6 @@ use super::classes::Classifier;
 use super::{Index, container, tables, variants};
 use crate::error::{Error, Result, Warning};
 use crate::library::{BuildOptions, Cell, Reader, Source};
-use crate::npn::Canonicalizer;
 
 /// Collects the cells of one library, from any number of files or from memory, into an [`Index`].
 ///
@@ -44,7 +43,7 @@ impl IndexBuilder {
         Ok(Self { reader, work_limit: None, variant_budget: variants::BUDGET })
     }
 
-    /// Sets the [work limit](Canonicalizer::with_work_limit) for each cell, and for lookups in the
+    /// Sets the [work limit](crate::Canonicalizer::with_work_limit) for each cell, and for lookups in the
     /// index. A cell past it gets the status [`TooWide`](crate::Status::TooWide).
     #[must_use]
     pub fn with_work_limit(mut self, steps: u64) -> Self {
@@ -113,9 +112,16 @@ impl fmt::Debug for IndexBuilder {
     }
 }
 
-/// A canonicalizer with the given or the default work limit.
-pub(super) fn canonicalizer(work_limit: Option<u64>) -> Canonicalizer {
-    work_limit.into_iter().fold(Canonicalizer::new(), Canonicalizer::with_work_limit)
+impl Index {
+    /// Opens an index file, or indexes a library file in memory with the default options. The
+    /// content tells which.
+    pub fn open_or_build(path: impl AsRef<Path>) -> Result<Self> {
+        Self::open_or(path.as_ref(), |head, rest| {
+            let mut builder = IndexBuilder::new(BuildOptions::new())?;
+            builder.add_reader(path.as_ref(), head.chain(rest))?;
+            builder.build()
+        })
+    }
 }
 
 /// Derives a whole index from its catalogue.
@@ -124,13 +130,13 @@ pub(super) fn derive(
     variant_budget: usize,
     mut warnings: Vec<Warning>,
 ) -> Result<Index> {
-    let canonicalizer = canonicalizer(catalogue.work_limit);
+    let canonicalizer = catalogue.canonicalizer();
     let layout = Classifier::new(&mut catalogue.cells, canonicalizer, &mut warnings)
         .lay_out(&catalogue.cells)?;
     let table = variants::build(&layout.forms, variant_budget);
     let [names, truths] = catalogue.encode()?;
-    let bytes = container::write(&[
-        (names.0, &names.1),
+    let eager = [
+        (names.0, &names.1[..]),
         (truths.0, &truths.1),
         (tables::CLASSES, layout.classes.as_bytes()),
         (tables::FORMS, layout.form_words.as_bytes()),
@@ -140,7 +146,8 @@ pub(super) fn derive(
         (tables::VARIANTS, table.header.as_bytes()),
         (tables::PILOTS, table.pilots.as_bytes()),
         (tables::SLOTS, table.slots.as_bytes()),
-    ]);
+    ];
+    let bytes = container::write(&eager, &[]);
     // Reading it back means that a built index and an opened one cannot differ.
     let mut index = Index::from_bytes(bytes)?;
     index.warnings = warnings;

@@ -12,6 +12,7 @@ use super::container::{Container, Tag};
 use super::corrupt;
 use crate::error::{Error, ErrorKind, Result};
 use crate::library::{BuildOptions, Bus, Cell, Format, Input, Output, Source, Status, Timing};
+use crate::npn::Canonicalizer;
 use crate::truth::{TruthTable, word};
 
 const CATALOGUE: Tag = *b"CATALOG ";
@@ -68,6 +69,14 @@ struct CellRecord<'a> {
 }
 
 impl Catalogue {
+    /// A canonicalizer with the work limit that the cells are classified under.
+    pub(super) fn canonicalizer(&self) -> Canonicalizer {
+        match self.work_limit {
+            Some(steps) => Canonicalizer::new().with_work_limit(steps),
+            None => Canonicalizer::new(),
+        }
+    }
+
     /// The catalogue's two sections.
     pub(super) fn encode(&self) -> Result<[(Tag, Vec<u8>); 2]> {
         let mut record = Record {

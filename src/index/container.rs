@@ -1,6 +1,18 @@
-//! The outer layout of an index file: header, checksum and section table.
+//! The outer layout of an index file: header, section table and checksums.
+//!
+//! A file is a *head* and, optionally, a *tail*. The head holds the header, the section table and
+//! the sections that opening needs. One checksum covers it, and opening checks that. The tail
+//! holds large sections that not every user reads. It has a checksum per block, and a block is
+//! checked when it is first read, so the tail costs opening nothing.
+//!
+//! The invariant: no byte leaves this module before a checksum that covers it has been checked.
+//! A file of format version 1 is a head without a tail.
 
-use xxhash_rust::xxh3::xxh3_64;
+use std::marker::PhantomData;
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 use zerocopy::little_endian::{U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
@@ -9,15 +21,26 @@ use crate::error::{Error, ErrorKind, Result};
 
 /// The first byte is not text and the last is a line end, so text-mode copying shows.
 pub(super) const MAGIC: [u8; 8] = *b"\x89NPNIDX\n";
-/// The format version that this release writes.
-pub(super) const VERSION: u32 = 1;
-/// The checksum covers everything after itself.
+/// The format version that this release writes. It reads all earlier ones too.
+pub(super) const VERSION: u32 = 2;
+/// The head's checksum covers the head from just after itself.
 const CHECKED_FROM: usize = 16;
 /// Sections start on cache lines.
 const ALIGNMENT: usize = 64;
+/// The bytes under one checksum of the tail. Checking a block takes about a microsecond.
+const BLOCK: usize = 16 << 10;
+/// The section that spans the whole tail.
+const TAIL: Tag = *b"TAIL    ";
+/// The section after the tail, with the checksum of each of its blocks.
+const TAIL_SUMS: Tag = *b"TAILSUMS";
 
-/// A section's name.
-pub(super) type Tag = [u8; 8];
+/// A section's name, padded with spaces.
+pub(crate) type Tag = [u8; 8];
+
+/// A type that can be read in place from bytes at any alignment.
+pub(crate) trait Record: FromBytes + Immutable + Unaligned {}
+
+impl<T: FromBytes + Immutable + Unaligned> Record for T {}
 
 #[derive(FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
 #[repr(C)]
@@ -37,40 +60,95 @@ struct Entry {
     length: U64,
 }
 
-/// Lays out a whole file.
-pub(super) fn write(sections: &[(Tag, &[u8])]) -> Vec<u8> {
-    let mut length = size_of::<Header>() + sections.len() * size_of::<Entry>();
-    let mut entries = Vec::new();
-    for &(tag, bytes) in sections {
-        let offset = length.next_multiple_of(ALIGNMENT);
-        length = offset + bytes.len();
-        let (offset, length) = (U64::new(offset as u64), U64::new(bytes.len() as u64));
-        entries.push(Entry { tag, offset, length });
+impl Entry {
+    fn new(tag: Tag, range: Range<usize>) -> Self {
+        Self { tag, offset: U64::new(range.start as u64), length: U64::new(range.len() as u64) }
     }
+
+    /// The section's place, if it is within `file`.
+    fn range(&self, file: &[u8]) -> Result<Range<usize>> {
+        let end = self.offset.get().checked_add(self.length.get());
+        match end.filter(|&end| end <= file.len() as u64) {
+            Some(end) => Ok(self.offset.get() as usize..end as usize),
+            None => Err(misfit(self.tag)),
+        }
+    }
+}
+
+/// Lays out a whole file. The `eager` sections are checked on opening, and the `deferred` ones as
+/// they are read. A deferred section of at most one block is cheaper to keep in the head.
+pub(super) fn write(eager: &[(Tag, &[u8])], deferred: &[(Tag, &[u8])]) -> Vec<u8> {
+    let (tail, small): (Vec<_>, Vec<_>) = deferred.iter().partition(|(_, b)| b.len() > BLOCK);
+    let count = eager.len() + deferred.len() + if tail.is_empty() { 0 } else { 2 };
+    let table = size_of::<Header>()..size_of::<Header>() + count * size_of::<Entry>();
+    let payload: usize = eager.iter().chain(deferred).map(|(_, bytes)| bytes.len()).sum();
+    let sums_length = (payload / BLOCK + 2) * size_of::<U64>();
+    let mut file = Vec::with_capacity(table.end + count * ALIGNMENT + payload + sums_length);
+    file.resize(table.end, 0);
+
+    let mut entries = Vec::with_capacity(count);
+    for &(tag, bytes) in eager.iter().chain(small) {
+        entries.push(append(&mut file, tag, bytes));
+    }
+    let mut head_length = file.len();
+    if !tail.is_empty() {
+        head_length = pad(&mut file);
+        for &(tag, bytes) in tail {
+            entries.push(append(&mut file, tag, bytes));
+        }
+        entries.push(Entry::new(TAIL, head_length..pad(&mut file)));
+        let blocks = file[head_length..].chunks(BLOCK).enumerate();
+        let sums: Vec<_> = blocks.map(|(number, block)| block_sum(number, block)).collect();
+        entries.push(append(&mut file, TAIL_SUMS, sums.as_bytes()));
+    }
+
     let header = Header {
         magic: MAGIC,
         checksum: U64::ZERO,
         version: VERSION.into(),
-        sections: U32::new(sections.len() as u32),
-        length: U64::new(length as u64),
+        sections: U32::new(count as u32),
+        length: U64::new(file.len() as u64),
     };
-    let mut file = Vec::with_capacity(length);
-    file.extend_from_slice(header.as_bytes());
-    file.extend_from_slice(entries.as_bytes());
-    for (_, bytes) in sections {
-        file.resize(file.len().next_multiple_of(ALIGNMENT), 0);
-        file.extend_from_slice(bytes);
-    }
-    let checksum = xxh3_64(&file[CHECKED_FROM..]);
+    file[..table.start].copy_from_slice(header.as_bytes());
+    file[table].copy_from_slice(entries.as_bytes());
+    let checksum = xxh3_64(&file[CHECKED_FROM..head_length]);
     file[MAGIC.len()..CHECKED_FROM].copy_from_slice(&checksum.to_le_bytes());
     file
 }
 
-/// A file whose header and checksum are good.
-pub(super) struct Container<'a> {
+/// Pads the file to where a section may start, and gives its new length.
+fn pad(file: &mut Vec<u8>) -> usize {
+    file.resize(file.len().next_multiple_of(ALIGNMENT), 0);
+    file.len()
+}
+
+fn append(file: &mut Vec<u8>, tag: Tag, bytes: &[u8]) -> Entry {
+    let start = pad(file);
+    file.extend_from_slice(bytes);
+    Entry::new(tag, start..file.len())
+}
+
+/// The block's number is the seed, so that a block in the wrong place fails too.
+fn block_sum(number: usize, block: &[u8]) -> U64 {
+    U64::new(xxh3_64_with_seed(block, number as u64))
+}
+
+#[cold]
+fn misfit(tag: Tag) -> Error {
+    let name = String::from_utf8_lossy(&tag);
+    corrupt(format_args!("section {} is missing or out of bounds", name.trim_end().escape_debug()))
+}
+
+/// A file whose head is good.
+pub(crate) struct Container<'a> {
     file: &'a [u8],
     entries: &'a [Entry],
     pub(super) version: u32,
+    /// It starts where the head ends, and is empty if the file is all head.
+    tail: Range<usize>,
+    sums: &'a [U64],
+    /// Per block of the tail, whether it has passed its check.
+    checked: Box<[AtomicBool]>,
 }
 
 impl<'a> Container<'a> {
@@ -81,9 +159,9 @@ impl<'a> Container<'a> {
         let (header, rest) =
             Header::ref_from_prefix(file).map_err(|_| corrupt("it is cut off in its header"))?;
         let version = header.version.get();
-        if version != VERSION {
+        if !(1..=VERSION).contains(&version) {
             let message = format!(
-                "the index has format version {version} and this release reads version \
+                "the index has format version {version} and this release reads versions 1 to \
                  {VERSION}; upgrade npnidx or build the index again"
             );
             return Err(Error::new(ErrorKind::UnsupportedVersion, message));
@@ -91,29 +169,140 @@ impl<'a> Container<'a> {
         if header.length.get() != file.len() as u64 {
             return Err(corrupt(format_args!("it has {} bytes of {}", file.len(), header.length)));
         }
-        if header.checksum.get() != xxh3_64(&file[CHECKED_FROM..]) {
-            return Err(corrupt("its checksum is wrong"));
-        }
         let (entries, _) = <[Entry]>::ref_from_prefix_with_elems(rest, header.sections.get() as _)
             .map_err(|_| corrupt("its section table runs past the end"))?;
-        Ok(Self { file, entries, version })
+
+        // The table is not checked yet, but a wrong start of the tail gives a wrong checksum.
+        let tail = match entries.iter().find(|entry| entry.tag == TAIL) {
+            Some(entry) => entry.range(file)?,
+            None => file.len()..file.len(),
+        };
+        let table_end = size_of::<Header>() + size_of_val(entries);
+        if tail.start < table_end || header.checksum != xxh3_64(&file[CHECKED_FROM..tail.start]) {
+            return Err(corrupt("its checksum is wrong"));
+        }
+        // The sums need no checksum of their own: a damaged one fails its block.
+        let sums = <[U64]>::ref_from_bytes(&file[tail.end..])
+            .ok()
+            .filter(|sums| sums.len() == tail.len().div_ceil(BLOCK))
+            .ok_or_else(|| misfit(TAIL_SUMS))?;
+        let checked = sums.iter().map(|_| AtomicBool::new(false)).collect();
+        Ok(Self { file, entries, version, tail, sums, checked })
     }
 
-    /// The records of a section. Sections that nobody asks for are skipped.
-    pub(super) fn section<T: FromBytes + Immutable + Unaligned>(
-        &self,
-        tag: Tag,
-    ) -> Result<&'a [T]> {
-        let records = || {
-            let entry = self.entries.iter().find(|entry| entry.tag == tag)?;
-            let from_offset = self.file.get(usize::try_from(entry.offset.get()).ok()?..)?;
-            let bytes = from_offset.get(..usize::try_from(entry.length.get()).ok()?)?;
-            <[T]>::ref_from_bytes(bytes).ok()
+    /// All records of a section that must be there. Sections that nobody asks for are skipped.
+    pub(crate) fn section<T: Record>(&self, tag: Tag) -> Result<&'a [T]> {
+        let range = self.find::<T>(tag)?.ok_or_else(|| misfit(tag))?;
+        <[T]>::ref_from_bytes(self.checked_bytes(range)?).map_err(|_| misfit(tag))
+    }
+
+    /// A section, if the file has it, without reading or checking any of it yet.
+    pub(crate) fn deferred<T: Record>(&self, tag: Tag) -> Result<Option<Deferred<'_, T>>> {
+        Ok(self.find::<T>(tag)?.map(|range| Deferred {
+            container: self,
+            tag,
+            offset: range.start,
+            count: range.len() / size_of::<T>(),
+            record: PhantomData,
+        }))
+    }
+
+    /// Checks every block of the tail.
+    pub(super) fn check_all(&self) -> Result<()> {
+        self.checked_bytes(self.tail.clone()).map(drop)
+    }
+
+    /// The bytes of a file with the sections of this one, and `added` as deferred ones.
+    pub(super) fn with_sections(&self, added: &[(Tag, &[u8])]) -> Result<Vec<u8>> {
+        debug_assert!(added.iter().all(|(tag, _)| self.entries.iter().all(|e| e.tag != *tag)));
+        let (mut eager, mut deferred) = (Vec::new(), Vec::new());
+        for entry in self.entries.iter().filter(|entry| ![TAIL, TAIL_SUMS].contains(&entry.tag)) {
+            let range = entry.range(self.file)?;
+            let list = if range.end <= self.tail.start { &mut eager } else { &mut deferred };
+            list.push((entry.tag, self.checked_bytes(range)?));
+        }
+        deferred.extend_from_slice(added);
+        Ok(write(&eager, &deferred))
+    }
+
+    /// The place of a section, which holds a whole number of records and lies under a checksum.
+    fn find<T>(&self, tag: Tag) -> Result<Option<Range<usize>>> {
+        let Some(entry) = self.entries.iter().find(|entry| entry.tag == tag) else {
+            return Ok(None);
         };
-        records().ok_or_else(|| {
-            let name = String::from_utf8_lossy(&tag);
-            corrupt(format_args!("section {} is missing or out of bounds", name.trim_end()))
-        })
+        let range = entry.range(self.file)?;
+        if range.end > self.tail.end || range.len() % size_of::<T>() != 0 {
+            return Err(misfit(tag));
+        }
+        Ok(Some(range))
+    }
+
+    /// The bytes of `range`, after checking those blocks of it that are not checked yet.
+    #[inline]
+    fn checked_bytes(&self, range: Range<usize>) -> Result<&'a [u8]> {
+        let first = range.start.saturating_sub(self.tail.start) / BLOCK;
+        let end = range.end.saturating_sub(self.tail.start).div_ceil(BLOCK);
+        for (number, checked) in self.checked.iter().enumerate().take(end).skip(first) {
+            // The flag publishes no data, and two threads may well check one block twice.
+            if !checked.load(Ordering::Relaxed) {
+                self.check_block(number)?;
+            }
+        }
+        Ok(&self.file[range])
+    }
+
+    #[cold]
+    fn check_block(&self, number: usize) -> Result<()> {
+        let start = self.tail.start + number * BLOCK;
+        let block = &self.file[start..self.tail.end.min(start + BLOCK)];
+        if block_sum(number, block) != self.sums[number] {
+            return Err(corrupt(format_args!(
+                "the checksum of its block at byte {start} is wrong"
+            )));
+        }
+        self.checked[number].store(true, Ordering::Relaxed);
+        Ok(())
+    }
+}
+
+/// A section whose blocks are checked as they are read.
+pub(crate) struct Deferred<'a, T> {
+    container: &'a Container<'a>,
+    tag: Tag,
+    offset: usize,
+    count: usize,
+    record: PhantomData<&'a [T]>,
+}
+
+impl<T> Clone for Deferred<'_, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Deferred<'_, T> {}
+
+impl<'a, T: Record> Deferred<'a, T> {
+    /// The number of records.
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.count
+    }
+
+    /// Some of the records. It is `Corrupt` if they are damaged or `records` is out of bounds.
+    #[inline]
+    pub(crate) fn get(&self, records: Range<usize>) -> Result<&'a [T]> {
+        if records.start > records.end || records.end > self.count {
+            return Err(misfit(self.tag));
+        }
+        let [start, end] = [records.start, records.end].map(|at| self.offset + at * size_of::<T>());
+        let bytes = self.container.checked_bytes(start..end)?;
+        <[T]>::ref_from_bytes(bytes).map_err(|_| misfit(self.tag))
+    }
+
+    /// All the records. This walks over every block's flag, so keep the result.
+    pub(crate) fn all(&self) -> Result<&'a [T]> {
+        self.get(0..self.len())
     }
 }
 
@@ -121,13 +310,52 @@ impl<'a> Container<'a> {
 mod tests {
     use super::*;
 
+    const SMALL: Tag = *b"SMALL   ";
+    const LARGE: Tag = *b"LARGE   ";
+
     #[test]
     fn sections_are_aligned_and_unknown_ones_are_skipped() {
-        let file = write(&[(*b"FUTURE  ", &[9; 5]), (*b"KNOWN   ", &[1, 2, 3])]);
+        let file = write(&[(*b"FUTURE  ", &[9; 5]), (*b"KNOWN   ", &[1, 2, 3])], &[]);
         let container = Container::read(&file).unwrap();
         assert_eq!(container.section::<u8>(*b"KNOWN   ").unwrap(), [1, 2, 3]);
         assert!(container.entries.iter().all(|entry| entry.offset.get() % 64 == 0));
         assert!(container.section::<U32>(*b"KNOWN   ").is_err());
         assert!(container.section::<u8>(*b"ABSENT  ").is_err());
+        assert!(container.deferred::<u8>(*b"ABSENT  ").unwrap().is_none());
+    }
+
+    #[test]
+    fn damage_fails_the_opening_or_the_reads_of_its_own_block() {
+        let large: Vec<u8> = (0..2 * BLOCK + 100).map(|at| (at % 251) as u8).collect();
+        let file = write(&[(SMALL, &[1, 2, 3])], &[(LARGE, &large)]);
+        let tail = Container::read(&file).unwrap().tail;
+        let places = (0..tail.start).chain(tail.clone().step_by(997));
+        for at in places.chain(tail.end - 64..file.len()) {
+            let mut damaged = file.clone();
+            damaged[at] ^= 1 << (at % 8);
+            let opened = Container::read(&damaged);
+            assert_eq!(opened.is_err(), at < tail.start, "byte {at}");
+            let Ok(container) = opened else { continue };
+            let bad = if at < tail.end { (at - tail.start) / BLOCK } else { (at - tail.end) / 8 };
+            let section = container.deferred::<u8>(LARGE).unwrap().unwrap();
+            for block in 0..3 {
+                let range = block * BLOCK..large.len().min((block + 1) * BLOCK);
+                let expected = (block != bad).then_some(&large[range.clone()]);
+                assert_eq!(section.get(range).ok(), expected, "byte {at}");
+            }
+            assert!(section.all().is_err() && container.check_all().is_err());
+        }
+    }
+
+    #[test]
+    fn added_sections_leave_the_others_as_they_were() {
+        let large = vec![7; BLOCK + 1];
+        let file = write(&[(SMALL, &[1, 2, 3])], &[(LARGE, &large)]);
+        let added = (*b"ADDED   ", &large[..]);
+        let extended = Container::read(&file).unwrap().with_sections(&[added]).unwrap();
+        assert!(extended == write(&[(SMALL, &[1, 2, 3])], &[(LARGE, &large), added]));
+        let container = Container::read(&extended).unwrap();
+        let section = container.deferred::<u8>(added.0).unwrap().unwrap();
+        assert!(section.all().unwrap() == large && section.get(0..BLOCK + 2).is_err());
     }
 }

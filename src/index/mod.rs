@@ -3,7 +3,7 @@
 mod builder;
 mod catalogue;
 mod classes;
-mod container;
+pub(crate) mod container;
 mod filter;
 pub(crate) mod group;
 mod open;
@@ -19,6 +19,6 @@ use crate::error::{Error, ErrorKind};
 
 /// The error for an index that contradicts itself.
 #[cold]
-fn corrupt(cause: impl std::fmt::Display) -> Error {
+pub(crate) fn corrupt(cause: impl std::fmt::Display) -> Error {
     Error::new(ErrorKind::Corrupt, format!("the index is damaged: {cause}; build it again"))
 }

@@ -6,9 +6,8 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::OnceLock;
 
-use super::builder::{self, IndexBuilder};
 use super::catalogue::Catalogue;
-use super::container::{Container, MAGIC};
+use super::container::{Container, MAGIC, Tag};
 use super::filter::WideFilter;
 use super::group::{self, Group};
 use super::tables::Tables;
@@ -22,7 +21,7 @@ type Bytes = Box<dyn AsRef<[u8]> + Send + Sync>;
 /// The parts of the file, found once so that a lookup need not.
 struct View<'a> {
     bytes: &'a [u8],
-    version: u32,
+    container: Container<'a>,
     catalogue: Catalogue,
     tables: Tables<'a>,
 }
@@ -37,7 +36,7 @@ self_cell::self_cell!(
 
 /// A cell library, indexed by NPN class. It is immutable, `Send` and `Sync`.
 ///
-/// Make one with an [`IndexBuilder`], or [`open`](Self::open) a saved one, then
+/// Make one with an [`IndexBuilder`](crate::IndexBuilder), or [`open`](Self::open) a saved one, then
 /// [`lookup`](Self::lookup) cut functions in it.
 pub struct Index {
     storage: Storage,
@@ -48,7 +47,8 @@ pub struct Index {
 }
 
 impl Index {
-    /// Maps an index file into memory and checks its checksum and offsets.
+    /// Maps an index file into memory and checks the parts that lookups need. Large parts that not
+    /// every user reads are checked at their first use.
     ///
     /// Nothing may write to the file in place while it is open. [`save`](Self::save) never does:
     /// it replaces the file, and this index keeps the old contents.
@@ -59,18 +59,11 @@ impl Index {
         Self::open_or(path.as_ref(), |head, _| Self::from_bytes(head))
     }
 
-    /// Opens an index file, or indexes a library file in memory with the default options. The
-    /// content tells which.
-    pub fn open_or_build(path: impl AsRef<Path>) -> Result<Self> {
-        Self::open_or(path.as_ref(), |head, rest| {
-            let mut builder = IndexBuilder::new(BuildOptions::new())?;
-            builder.add_reader(path.as_ref(), head.chain(rest))?;
-            builder.build()
-        })
-    }
-
     /// Opens an index, or hands the first bytes and the rest of another file to `otherwise`.
-    fn open_or(path: &Path, otherwise: impl FnOnce(Vec<u8>, File) -> Result<Self>) -> Result<Self> {
+    pub(super) fn open_or(
+        path: &Path,
+        otherwise: impl FnOnce(Vec<u8>, File) -> Result<Self>,
+    ) -> Result<Self> {
         let io_error = |error| Error::io(path, &error);
         let file = File::open(path).map_err(io_error)?;
         let mut head = Vec::with_capacity(MAGIC.len());
@@ -99,7 +92,7 @@ impl Index {
             let container = Container::read(bytes)?;
             let catalogue = Catalogue::decode(&container)?;
             let tables = Tables::read(&container, &catalogue.cells)?;
-            Ok::<_, Error>(View { bytes, version: container.version, catalogue, tables })
+            Ok::<_, Error>(View { bytes, container, catalogue, tables })
         })?;
         let (wide_filter, pin_groups) = Default::default();
         Ok(Self { storage, warnings: Vec::new(), wide_filter, pin_groups })
@@ -119,7 +112,7 @@ impl Index {
 
     /// The version of the file format that these bytes have.
     pub fn format_version(&self) -> u32 {
-        self.storage.borrow_dependent().version
+        self.storage.borrow_dependent().container.version
     }
 
     /// Every cell of the library, usable or not, in the order read. A cell's position is its id.
@@ -154,6 +147,19 @@ impl Index {
         self.tables().classes.last().map_or(0, |class| class.inputs())
     }
 
+    /// The file's sections.
+    #[inline]
+    pub(crate) fn container(&self) -> &Container<'_> {
+        &self.storage.borrow_dependent().container
+    }
+
+    /// This index with further sections, which are checked as they are read.
+    pub(crate) fn with_sections(self, added: &[(Tag, &[u8])]) -> Result<Self> {
+        let mut index = Self::from_bytes(self.container().with_sections(added)?)?;
+        index.warnings = self.warnings;
+        Ok(index)
+    }
+
     #[inline]
     pub(super) fn catalogue(&self) -> &Catalogue {
         &self.storage.borrow_dependent().catalogue
@@ -166,7 +172,7 @@ impl Index {
 
     /// A canonicalizer with the work limit that the cells were classified under.
     pub(crate) fn canonicalizer(&self) -> Canonicalizer {
-        builder::canonicalizer(self.catalogue().work_limit)
+        self.catalogue().canonicalizer()
     }
 
     pub(crate) fn wide_filter(&self) -> &WideFilter {
@@ -202,7 +208,7 @@ impl fmt::Debug for Index {
 fn map_or_read(mut file: File, mut head: Vec<u8>) -> io::Result<Bytes> {
     // SAFETY: the map is read-only, and stays valid as long as nobody changes the file in place.
     // This crate only ever replaces an index by renaming, and `Index::open` asks the same of others.
-    match unsafe { memmap2::MmapOptions::new().populate().map(&file) } {
+    match unsafe { memmap2::Mmap::map(&file) } {
         Ok(map) if !map.is_empty() => Ok(Box::new(map)),
         _ => {
             file.read_to_end(&mut head)?;

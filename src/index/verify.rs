@@ -27,6 +27,7 @@ impl Index {
     /// # Errors
     /// [`Corrupt`](ErrorKind::Corrupt), naming the first wrong entry.
     pub fn verify(&self) -> Result<()> {
+        self.container().check_all()?;
         let catalogue = Catalogue {
             options: self.options().clone(),
             work_limit: self.catalogue().work_limit,

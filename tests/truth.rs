@@ -66,3 +66,39 @@ fn bad_widths_are_refused() {
     assert_eq!(TruthTable::input(3, 3).unwrap_err().kind(), ErrorKind::InvalidArgument);
     assert_eq!(TruthTable::from_words(7, &[0]).unwrap_err().kind(), ErrorKind::InvalidArgument);
 }
+
+#[test]
+fn cofactors_and_substitutions_agree_with_each_minterm() {
+    let mut rng = Rng::with_seed(3);
+    for inputs in (1..=10).cycle().take(100) {
+        let function = table(&random_values(inputs, &mut rng));
+        let input = rng.usize(..inputs);
+        let expected = |value_at: &dyn Fn(usize) -> bool| {
+            let moved = |m: usize| m & !(1 << input) | usize::from(value_at(m)) << input;
+            TruthTable::from_fn(inputs, |m| function.value(moved(m))).unwrap()
+        };
+        for value in [false, true] {
+            assert_eq!(function.cofactor(input, value).unwrap(), expected(&|_| value));
+        }
+        let value = table(&random_values(rng.usize(..=inputs), &mut rng));
+        assert_eq!(function.substitute(input, &value).unwrap(), expected(&|m| value.value(m)));
+        assert!(function.cofactor(inputs, true).is_err());
+        assert!(function.substitute(input, &function.widen(inputs + 1).unwrap()).is_err());
+    }
+}
+
+#[test]
+fn shrinking_keeps_the_function_on_the_inputs_that_matter() {
+    let mut rng = Rng::with_seed(4);
+    for inputs in (0..=10).cycle().take(110) {
+        let (values, kept) = (random_values(inputs, &mut rng), rng.usize(..));
+        let function = TruthTable::from_fn(inputs, |m| values[m & kept]).unwrap();
+        let (shrunk, support) = function.shrink_to_support();
+        assert!(support.iter().copied().eq((0..inputs).filter(|&i| function.depends_on(i))));
+        assert_eq!(shrunk.inputs(), support.len());
+        for m in 0..1 << inputs {
+            let packed = support.iter().enumerate().map(|(to, from)| (m >> from & 1) << to).sum();
+            assert_eq!(shrunk.value(packed), function.value(m));
+        }
+    }
+}

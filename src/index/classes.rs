@@ -10,7 +10,8 @@ use crate::error::{Error, ErrorKind, Result, Warning};
 use crate::library::{Cell, Status};
 use crate::npn::{Canonicalizer, Transform};
 use crate::truth::TruthTable;
-use crate::truth::support::{self, pins_of};
+use crate::truth::bits::set_bits;
+use crate::truth::support;
 
 /// A distinct function of some cell output. Drive strengths share one.
 struct Function {
@@ -78,7 +79,7 @@ impl Classifier {
             // A constant cut has no leaf to put on the pins of a cell that has some.
             if support != 0 || cell.inputs.is_empty() {
                 let timings = &cell.outputs[output].timings;
-                let delays = pins_of(support).map(|pin| timings[pin].delay).collect();
+                let delays = set_bits(support).map(|pin| timings[pin].delay).collect();
                 self.drafts[class].members.push(DraftMember { cell: id, output, function, delays });
             }
         }
@@ -214,7 +215,7 @@ impl Layout {
             let row = self.wirings.len();
             // A pin that this output ignores must not float, so it shares the first signal.
             self.wirings.resize(row + pins, literals.first().copied().unwrap_or(0));
-            for (pin, &literal) in pins_of(function.support).zip(literals) {
+            for (pin, &literal) in set_bits(function.support).zip(literals) {
                 self.wirings[row + pin] = literal;
             }
         }
@@ -226,7 +227,7 @@ impl Layout {
     /// Writes permutations of the support as permutations of all pins.
     fn add_moves(&mut self, moves: &[Permutation], support: u32, pins: usize) -> Span {
         let span = Span::new(self.wirings.len(), moves.len());
-        let support: Vec<_> = pins_of(support).collect();
+        let support: Vec<_> = set_bits(support).collect();
         for permutation in moves {
             let row = self.wirings.len();
             self.wirings.extend(0..pins as u8);

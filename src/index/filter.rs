@@ -7,18 +7,12 @@ use hashbrown::HashSet;
 
 use super::tables::Tables;
 use crate::npn;
-use crate::truth::{TruthTable, kernels, word};
+use crate::truth::{TruthTable, word};
 
 /// NPN invariants of the classes of more than six inputs.
 pub(crate) struct WideFilter {
-    weights: HashSet<u64>,
+    weights: HashSet<(usize, u64)>,
     invariants: HashSet<u64>,
-}
-
-/// The width and the size of the smaller of on-set and off-set.
-fn weight(function: &TruthTable) -> u64 {
-    let ones: u64 = kernels::count_ones(function.words());
-    ones.min((1 << function.inputs()) - ones) << 8 | function.inputs() as u64
 }
 
 impl WideFilter {
@@ -26,14 +20,14 @@ impl WideFilter {
         let wide = tables.classes.iter().filter(|class| class.inputs() > word::INPUTS);
         let (weights, invariants) = wide
             .map(|class| tables.form(class))
-            .map(|form| (weight(&form), npn::invariant(form.inputs(), form.words())))
+            .map(|form| (form.weight(), npn::invariant(form.inputs(), form.words())))
             .unzip();
         Self { weights, invariants }
     }
 
     /// False only if no class holds `function`, which depends on all of more than six inputs.
     pub(crate) fn admits(&self, function: &TruthTable) -> bool {
-        self.weights.contains(&weight(function))
+        self.weights.contains(&function.weight())
             && self.invariants.contains(&npn::invariant(function.inputs(), function.words()))
     }
 }

@@ -15,7 +15,8 @@ use super::{Index, IndexBuilder, builder, corrupt, group, variants};
 use crate::error::{Error, ErrorKind, Result};
 use crate::library::{Cell, Status};
 use crate::npn::Transform;
-use crate::truth::support::{self, pins_of};
+use crate::truth::bits::set_bits;
+use crate::truth::support;
 use crate::truth::{TruthTable, word};
 
 impl Index {
@@ -131,7 +132,7 @@ impl Index {
 
         let mut seen = HashSet::new();
         let patterns_hold = tables.patterns(member).all(|pattern| {
-            let literals: Vec<_> = pins_of(used).map(|pin| pattern.literals[pin]).collect();
+            let literals: Vec<_> = set_bits(used).map(|pin| pattern.literals[pin]).collect();
             pattern.literals.iter().all(|literal| literals.contains(literal))
                 && seen.insert(negations(&literals, pattern.output_negated))
                 && gives(&function, &literals, pattern.output_negated, form)

@@ -4,7 +4,7 @@ use super::{Binding, Matches};
 use crate::error::{Error, Result};
 use crate::index::group::{self, Group, IDENTITY, PINS, Permutation};
 use crate::index::tables::{Member, Pattern};
-use crate::truth::support::pins_of;
+use crate::truth::bits::set_bits;
 
 /// One phase of one leaf, as a mapper sees it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -247,7 +247,7 @@ impl Timing<'_> {
         let within = |&orbit: &u32| {
             let (mut arrivals, mut delays) = ([0.0; PINS], [0.0; PINS]);
             let size = orbit.count_ones() as usize;
-            for (at, pin) in pins_of(orbit).enumerate() {
+            for (at, pin) in set_bits(orbit).enumerate() {
                 (arrivals[at], delays[at]) =
                     (self.arrivals[pin], self.delays[usize::from(order[pin])]);
             }

@@ -9,7 +9,8 @@ use crate::index::Index;
 use crate::index::group::PINS;
 use crate::index::variants::{Slot, key_of};
 use crate::npn::{self, Canonicalizer, Transform};
-use crate::truth::support::{self, pins_of};
+use crate::truth::bits::set_bits;
+use crate::truth::support;
 use crate::truth::{TruthTable, word};
 
 /// The outcome of a narrow lookup in two registers, so that the cold route, which returns one
@@ -201,7 +202,7 @@ impl Matches<'_> {
     /// Turns the matches of a cut shrunk to the leaves in `used` into those of the whole cut.
     fn spread(mut self, used: u32, leaves: usize) -> Self {
         let mut original = [0; PINS];
-        original.iter_mut().zip(pins_of(used)).for_each(|(at, leaf)| *at = leaf as u8);
+        original.iter_mut().zip(set_bits(used)).for_each(|(at, leaf)| *at = leaf as u8);
         let mut literals = self.literals.unpack();
         for literal in &mut literals[..self.shape.count()] {
             *literal = original[usize::from(*literal >> 1) % PINS] << 1 | *literal & 1;

@@ -9,7 +9,7 @@ use crate::index::Index;
 use crate::index::group::PINS;
 use crate::index::tables::{Class, Member, Pattern};
 use crate::npn::Transform;
-use crate::truth::support::pins_of;
+use crate::truth::bits::set_bits;
 use crate::truth::{TruthTable, word};
 
 /// The cells that compute a cut: its NPN class in the index, and how the cut maps onto it.
@@ -87,7 +87,7 @@ impl<'a> Matches<'a> {
             negations |= u32::from(literal & 1) << input;
             ignored &= !(1 << (leaves[input] % PINS));
         }
-        leaves[used.len()..].iter_mut().zip(pins_of(ignored)).for_each(|(at, leaf)| *at = leaf);
+        leaves[used.len()..].iter_mut().zip(set_bits(ignored)).for_each(|(at, leaf)| *at = leaf);
         let leaves = &leaves[..self.shape.count().max(used.len())];
         Transform::new(leaves, negations, self.shape.output_negated()).ok()
     }

@@ -14,7 +14,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::index::Index;
 use crate::index::group::PINS;
 use crate::library::Cell;
-use crate::truth::support::{self, pins_of};
+use crate::truth::bits::set_bits;
+use crate::truth::support;
 use crate::truth::{TruthTable, kernels};
 
 /// Functions in one lookup.
@@ -120,7 +121,7 @@ impl Shrunk {
     fn new<'t>(tables: impl Iterator<Item = &'t TruthTable> + Clone) -> Self {
         let used = tables.clone().fold(0, |used, table| used | support::of(table));
         let tables = tables.map(|table| support::shrink(table, used).into_owned()).collect();
-        Self { inputs: pins_of(used).collect(), tables }
+        Self { inputs: set_bits(used).collect(), tables }
     }
 
     /// Per input, the size of each function's Boolean difference, which no negation changes.

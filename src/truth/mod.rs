@@ -1,5 +1,6 @@
 //! Truth tables, the word and vector kernels under them, and Boolean expressions.
 
+pub(crate) mod bits;
 pub(crate) mod expr;
 pub(crate) mod expr_write;
 mod functions;

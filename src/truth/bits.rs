@@ -1,0 +1,12 @@
+//! Small sets held as the bits of an integer: inputs of a function, pins of a cell, literals.
+
+/// The positions of the set bits, lowest first.
+#[inline(always)]
+pub(crate) fn set_bits(set: impl Into<u64>) -> impl Iterator<Item = usize> + Clone {
+    let mut remaining = set.into();
+    std::iter::from_fn(move || {
+        let lowest = (remaining != 0).then(|| remaining.trailing_zeros() as usize);
+        remaining &= remaining.wrapping_sub(1);
+        lowest
+    })
+}

@@ -41,6 +41,11 @@
 
 mod atomic_file;
 mod error;
+#[cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "the commands use more")
+)]
+mod files;
 mod index;
 mod library;
 #[cfg(feature = "mapper")]
@@ -59,3 +64,10 @@ pub use npn::{
     Canonical, Canonicalizer, DcSignature, SearchStatistics, Symmetry, SymmetryClass, Transform,
 };
 pub use truth::{Functions, TruthTable};
+
+/// What this package's commands share with the library. It is no part of the API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::files::*;
+}

@@ -3,7 +3,6 @@
 mod catalog;
 mod cell;
 mod check;
-mod decode;
 mod export;
 mod genlib;
 mod liberty;

@@ -1,6 +1,5 @@
 //! A window that slides over a file's text and knows the line and column of each byte.
 
-use std::borrow::Cow;
 use std::cell::Cell;
 use std::fmt;
 use std::io::{self, Read};
@@ -13,9 +12,10 @@ use nom::combinator::recognize;
 use nom::{Needed, Parser};
 
 use super::Format;
-use super::decode::Decoder;
 use super::limits;
 use crate::error::{Error, ErrorKind, Location, Result, Warning};
+use crate::files::TextReader;
+pub(super) use crate::files::decode;
 use crate::truth::expr::excerpt;
 
 /// Small enough to stay in the cache between being read, hashed and parsed.
@@ -84,14 +84,6 @@ pub(super) fn unexpected<'a, T>(rest: &'a [u8], cause: &'static str) -> Parsed<'
     Err(nom::Err::Failure(Unexpected { rest, cause }))
 }
 
-/// Bytes as UTF-8 if they are, and else as Latin-1.
-pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    match str::from_utf8(bytes) {
-        Ok(text) => text.into(),
-        Err(_) => bytes.iter().copied().map(char::from).collect(),
-    }
-}
-
 /// A finite number that is all of `bytes`.
 pub(super) fn number(bytes: &[u8]) -> Option<f64> {
     fast_float2::parse(bytes).ok().filter(|value: &f64| value.is_finite())
@@ -117,7 +109,7 @@ pub(super) fn c_comment(input: &[u8]) -> Parsed<'_, &[u8]> {
 
 pub(super) struct Text<'a> {
     path: Arc<Path>,
-    decoder: Decoder<'a>,
+    decoder: TextReader<&'a mut dyn Read>,
     buffer: Vec<u8>,
     /// The bytes not yet parsed are `start..end`.
     start: usize,
@@ -132,7 +124,7 @@ pub(super) struct Text<'a> {
 
 impl<'a> Text<'a> {
     pub(super) fn open(path: &Path, input: &'a mut dyn Read) -> Result<Self> {
-        let decoder = Decoder::new(input).map_err(|error| match read_error(&error) {
+        let decoder = TextReader::new(input).map_err(|error| match read_error(&error) {
             error if error.kind() == ErrorKind::Io => error.in_file(path),
             error => {
                 error.at(Location::new(path.display().to_string()).with_line(1).with_column(1))

@@ -198,7 +198,7 @@ fn convert(
     canonicalizer: &mut Canonicalizer,
     batch: &mut Batch,
 ) -> Result<()> {
-    let functions = parse_one(text, args.functions.inputs)?;
+    let functions = parse_one(text, args.functions.options.inputs)?;
     let function = &functions.tables()[0];
     let canonical = canonicalizer.canonicalize(function).map_err(explain)?;
     let (form, transform, out) = (canonical.form(), canonical.transform(), &mut batch.text);

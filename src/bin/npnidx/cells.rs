@@ -6,18 +6,18 @@ use anyhow::Result;
 use npnidx::{Cell, Input, Output, Timing};
 use serde::Serialize;
 
-use crate::input::SourceArg;
+use crate::source::SourceArgs;
 use crate::{Outcome, output};
 
 /// List every cell with its status, pins and functions
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  npnidx cells cells.npnidx --json | grep dont_use")]
 pub struct Args {
-    #[command(flatten)]
-    source: SourceArg,
     /// Print one JSON object per cell
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    source: SourceArgs,
 }
 
 #[derive(Serialize)]

@@ -1,26 +1,23 @@
 //! `npnidx coverage`
 
 use std::io::{self, Write};
-use std::path::PathBuf;
 
 use anyhow::Result;
 use npnidx::mapper::{self, Coverage};
 use serde::Serialize;
 
-use crate::input::{self, SourceArg};
+use crate::input;
+use crate::source::{self, SourceArgs};
 use crate::{Outcome, output};
 
 const BAR: usize = 30;
 
 /// Show what share of a design's cuts the library matches, and the classes that it lacks
 #[derive(clap::Args)]
+#[command(override_usage = "npnidx coverage [OPTIONS] <SOURCE>... <CIRCUIT>...")]
+#[command(mut_arg("sources", source::then("Then each CIRCUIT; they are counted together")))]
 #[command(after_help = "Example:\n  npnidx coverage cells.npnidx adder.aig multiplier.aig")]
 pub struct Args {
-    #[command(flatten)]
-    source: SourceArg,
-    /// AIGER files, counted together
-    #[arg(value_name = "CIRCUIT", required = true)]
-    circuits: Vec<PathBuf>,
     /// Examine cuts of up to this many leaves, at most 12
     #[arg(long, value_name = "N", default_value_t = 6)]
     width: usize,
@@ -30,6 +27,8 @@ pub struct Args {
     /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    source: SourceArgs,
 }
 
 #[derive(Serialize)]
@@ -54,10 +53,11 @@ struct Missing {
     expression: String,
 }
 
-pub fn run(args: Args) -> Result<Outcome> {
+pub fn run(mut args: Args) -> Result<Outcome> {
+    let circuits = args.source.take_files("CIRCUIT")?;
     let index = args.source.open()?;
     let circuits: Vec<_> =
-        args.circuits.iter().map(|path| input::circuit(path)).collect::<Result<_>>()?;
+        circuits.iter().map(|path| input::circuit(path)).collect::<Result<_>>()?;
     let report = Report::new(&mapper::coverage(&index, &circuits, args.width)?, args.limit);
     let mut out = output::stdout();
     if args.json { output::json_line(&mut out, &report) } else { report.write(&mut out) }?;

@@ -6,8 +6,8 @@ use std::io::{self, Write};
 use anyhow::Result;
 use npnidx::{Index, Status};
 
-use crate::input::SourceArg;
 use crate::output::counted;
+use crate::source::SourceArgs;
 use crate::{Outcome, output};
 
 /// Describe an index: its sources, options and cells
@@ -15,7 +15,7 @@ use crate::{Outcome, output};
 #[command(after_help = "Example:\n  npnidx info cells.npnidx")]
 pub struct Args {
     #[command(flatten)]
-    source: SourceArg,
+    source: SourceArgs,
 }
 
 pub fn run(args: Args) -> Result<Outcome> {

@@ -1,19 +1,22 @@
-//! The arguments that several commands share: files, a SOURCE and FUNCTIONs.
+//! The arguments that several commands share: files and FUNCTIONs.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use flate2::bufread::MultiGzDecoder;
 use indicatif::{ProgressBar, ProgressStyle};
+use npnidx::TruthTable;
+use npnidx::internal::{TextReader, decode, is_blank};
 use npnidx::mapper::Aig;
-use npnidx::{Index, TruthTable};
-
-use crate::output;
 
 /// Twice a table of the most inputs, in hex.
 const MAX_LINE: usize = 2 << (TruthTable::MAX_INPUTS - 2);
+
+/// Whether a path stands for standard input, which cannot be opened by name if it is a socket.
+pub fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-") || path == Path::new("/dev/stdin")
+}
 
 /// An open input file, or standard input for `-`.
 pub struct Stream {
@@ -26,7 +29,7 @@ pub struct Stream {
 
 impl Stream {
     pub fn open(path: &Path) -> Result<Self> {
-        let (name, reader, length): (_, Box<dyn Read + Send>, _) = if path == Path::new("-") {
+        let (name, reader, length): (_, Box<dyn Read + Send>, _) = if is_stdin(path) {
             (Path::new("<stdin>"), Box::new(io::stdin()), 0)
         } else {
             let file = File::open(path).with_context(|| path.display().to_string())?;
@@ -50,25 +53,8 @@ impl Stream {
 pub fn circuit(path: &Path) -> Result<Aig> {
     let stream = Stream::open(path)?;
     // The name becomes that of the module.
-    let name = if path == Path::new("-") { Path::new("stdin") } else { path };
+    let name = if is_stdin(path) { Path::new("stdin") } else { path };
     Ok(Aig::from_reader(name, stream.reader)?)
-}
-
-#[derive(clap::Args)]
-pub struct SourceArg {
-    /// An index, or a Liberty or genlib file to index in memory; - is standard input
-    #[arg(value_name = "SOURCE")]
-    pub source: PathBuf,
-}
-
-impl SourceArg {
-    pub fn open(&self) -> Result<Index> {
-        let is_stdin = self.source == Path::new("-");
-        let index =
-            Index::open_or_build(if is_stdin { Path::new("/dev/stdin") } else { &self.source })?;
-        output::warn(index.warnings());
-        Ok(index)
-    }
 }
 
 #[derive(clap::Args)]
@@ -76,6 +62,18 @@ pub struct FunctionArgs {
     /// A hex truth table, or else an expression such as '!(a&b | c)'
     #[arg(value_name = "FUNCTION", required_unless_present = "file", conflicts_with = "file")]
     functions: Vec<String>,
+    #[command(flatten)]
+    pub options: FunctionOptions,
+}
+
+impl FunctionArgs {
+    pub fn lines(&self) -> Result<Lines> {
+        self.options.lines(self.functions.clone())
+    }
+}
+
+#[derive(clap::Args)]
+pub struct FunctionOptions {
     /// Read one FUNCTION per line, plain or gzipped; - is standard input
     #[arg(long, value_name = "F")]
     file: Option<PathBuf>,
@@ -94,7 +92,7 @@ pub struct Line {
 /// The FUNCTIONs of a command, in order. Blank lines and `#` comments in a file are skipped.
 pub struct Lines {
     arguments: std::vec::IntoIter<String>,
-    reader: Option<BufReader<Box<dyn Read + Send>>>,
+    reader: Option<BufReader<TextReader<Box<dyn Read + Send>>>>,
     number: u64,
     /// The file's name, for [`place`].
     pub name: String,
@@ -102,10 +100,18 @@ pub struct Lines {
     pub progress: ProgressBar,
 }
 
-impl FunctionArgs {
-    pub fn lines(&self) -> Result<Lines> {
+impl FunctionOptions {
+    /// The FUNCTIONs among the `arguments`, or else those in the file.
+    pub fn lines(&self, arguments: Vec<String>) -> Result<Lines> {
+        match (arguments.first(), &self.file) {
+            (None, None) => bail!("a FUNCTION or --file must follow the SOURCE"),
+            (Some(text), Some(_)) => {
+                bail!("'{text}' is no library, and a FUNCTION cannot be used with --file")
+            }
+            _ => {}
+        }
         let mut lines = Lines {
-            arguments: self.functions.clone().into_iter(),
+            arguments: arguments.into_iter(),
             reader: None,
             number: 0,
             name: String::new(),
@@ -118,10 +124,7 @@ impl FunctionArgs {
                 // The results are progress enough, and a bar would be torn by them.
                 lines.progress.set_draw_target(indicatif::ProgressDrawTarget::hidden());
             }
-            let mut reader = BufReader::with_capacity(1 << 16, stream.reader);
-            let gzipped = reader.fill_buf().context(lines.name.clone())?.first() == Some(&0x1f);
-            let text: Box<dyn Read + Send> =
-                if gzipped { Box::new(MultiGzDecoder::new(reader)) } else { Box::new(reader) };
+            let text = TextReader::new(stream.reader).context(lines.name.clone())?;
             lines.reader = Some(BufReader::with_capacity(1 << 18, text));
         }
         Ok(lines)
@@ -156,11 +159,11 @@ impl Lines {
             } else if bytes.len() > MAX_LINE {
                 bail!("{}: the line is past the limit of {MAX_LINE} bytes", here());
             }
-            let Ok(mut text) = String::from_utf8(bytes) else {
-                bail!("{}: the line is not ASCII or UTF-8 text", here());
-            };
-            text.truncate(text.trim_end().len());
-            text.drain(..text.len() - text.trim_start_matches(['\u{feff}', ' ', '\t']).len());
+            // A line may be megabytes of hex, which should not be copied.
+            let mut text =
+                String::from_utf8(bytes).unwrap_or_else(|error| decode(error.as_bytes()).into());
+            text.truncate(text.trim_end_matches(is_blank).len());
+            text.drain(..text.len() - text.trim_start_matches(is_blank).len());
             if !text.is_empty() && !text.starts_with('#') {
                 return Ok(Some(Line { text, number: self.number }));
             }

@@ -14,6 +14,7 @@ mod input;
 mod map;
 mod output;
 mod query;
+mod source;
 mod verify;
 mod wiring;
 

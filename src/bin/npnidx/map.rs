@@ -9,20 +9,19 @@ use npnidx::Goal;
 use npnidx::mapper::{self, MapOptions, Netlist};
 use serde::Serialize;
 
-use crate::input::{self, SourceArg};
+use crate::input;
 use crate::output::{counted, number};
+use crate::source::{self, SourceArgs};
 use crate::{Outcome, output};
 
 /// Map an AIGER circuit onto the library's cells
 ///
 /// The goal is the least delay, and then the least area that keeps it.
 #[derive(clap::Args)]
+#[command(override_usage = "npnidx map [OPTIONS] <SOURCE>... <CIRCUIT> -o <OUT>")]
+#[command(mut_arg("sources", source::then("Then the CIRCUIT: binary or ASCII AIGER")))]
 #[command(after_help = "Example:\n  npnidx map cells.npnidx adder.aig -o adder.v --area")]
 pub struct Args {
-    #[command(flatten)]
-    source: SourceArg,
-    /// Binary or ASCII AIGER, plain or gzipped; - is standard input
-    circuit: PathBuf,
     /// The netlist to write: structural Verilog or mapped BLIF, by its extension
     #[arg(short, long, value_name = "OUT.(v|blif)")]
     output: PathBuf,
@@ -41,6 +40,8 @@ pub struct Args {
     /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    source: SourceArgs,
 }
 
 #[derive(Serialize)]
@@ -59,10 +60,14 @@ struct UsageJson<'a> {
     count: usize,
 }
 
-pub fn run(args: Args) -> Result<Outcome> {
-    output::keep_inputs(&args.output, [&*args.source.source, &*args.circuit])?;
+pub fn run(mut args: Args) -> Result<Outcome> {
+    let circuit = args.source.take_last("CIRCUIT")?;
+    output::keep_inputs(
+        &args.output,
+        args.source.files()?.iter().chain([&circuit]).map(PathBuf::as_path),
+    )?;
     let index = args.source.open()?;
-    let aig = input::circuit(&args.circuit)?;
+    let aig = input::circuit(&circuit)?;
     let goal = args.delay.map_or(if args.area { Goal::Area } else { Goal::Delay }, Goal::AreaBy);
     let options = MapOptions::new().with_goal(goal).with_multi_output(!args.no_multi_output);
     let options = args.clock.into_iter().fold(options, MapOptions::with_clock);

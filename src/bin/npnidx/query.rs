@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use anyhow::{Context, Result, bail};
 use npnidx::{Binding, Functions, Index, Matches, TruthTable};
 
-use crate::input::{self, FunctionArgs, SourceArg};
+use crate::input::{self, FunctionOptions};
+use crate::source::{self, SourceArgs};
 use crate::wiring::{self, MatchJson};
 use crate::{Outcome, output};
 
@@ -13,6 +14,11 @@ use crate::{Outcome, output};
 ///
 /// Functions joined by commas are matched together, to the outputs of one cell.
 #[derive(clap::Args)]
+#[command(override_usage = "npnidx query [OPTIONS] <SOURCE>... <FUNCTION>...")]
+#[command(mut_arg(
+    "sources",
+    source::then("Then each FUNCTION: a hex truth table or an expression")
+))]
 #[command(after_help = "\
 Examples:
   npnidx query cells.npnidx '!(a&b | c)'
@@ -21,9 +27,7 @@ Examples:
   npnidx query cells.npnidx 'a^b' --care '!(a&b)'")]
 pub struct Args {
     #[command(flatten)]
-    source: SourceArg,
-    #[command(flatten)]
-    functions: FunctionArgs,
+    functions: FunctionOptions,
     /// Match only where this table or expression is 1
     #[arg(long, value_name = "MASK")]
     care: Option<String>,
@@ -36,6 +40,8 @@ pub struct Args {
     /// Print one JSON object per function
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    source: SourceArgs,
 }
 
 /// One FUNCTION argument, parsed.
@@ -51,9 +57,9 @@ struct Answer<'a> {
     complete: bool,
 }
 
-pub fn run(args: Args) -> Result<Outcome> {
+pub fn run(mut args: Args) -> Result<Outcome> {
+    let mut lines = args.functions.lines(args.source.take_words()?)?;
     let index = args.source.open()?;
-    let mut lines = args.functions.lines()?;
     let file = lines.name.clone();
     let mut out = output::stdout();
     let mut outcome = Outcome::NoMatch;

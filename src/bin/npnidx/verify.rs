@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use npnidx::Index;
 
 use crate::output::counted;
-use crate::{Outcome, output};
+use crate::{Outcome, output, source};
 
 /// Derive every entry of an index again, and tell whether it is stale
 #[derive(clap::Args)]
@@ -15,7 +15,7 @@ use crate::{Outcome, output};
 pub struct Args {
     /// The index to check
     index: PathBuf,
-    /// All the files that it should have been built from
+    /// All the files that it should have been built from, or directories of them
     #[arg(value_name = "LIB")]
     libraries: Vec<PathBuf>,
 }
@@ -27,7 +27,7 @@ pub fn run(args: Args) -> Result<Outcome> {
     let cells = counted(index.cells().len(), "cell", "cells");
     let mut verdict = format!("{name}: ok, {cells}");
     if !args.libraries.is_empty() {
-        index.verify_sources(&args.libraries).context(name)?;
+        index.verify_sources(source::library_files(&args.libraries)?).context(name)?;
         verdict += ", up to date";
     }
     let mut out = output::stdout();

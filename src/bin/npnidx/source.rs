@@ -1,0 +1,223 @@
+//! The SOURCE arguments: an index, or libraries and directories of them, with the build options.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use npnidx::internal::FileKind;
+use npnidx::{BuildOptions, Index, IndexBuilder};
+
+use crate::input::{self, Stream};
+use crate::output;
+
+/// The options with which libraries become an index.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Library options")]
+pub struct BuildArgs {
+    /// Never use such cells: globs parted by blanks or commas, or a file of them
+    #[arg(long, value_name = "GLOBS", alias = "dont_use")]
+    dont_use: Vec<String>,
+    /// Use such cells even if they are dont_use
+    #[arg(long, value_name = "GLOBS")]
+    allow: Vec<String>,
+    /// The input slew at which delays are taken, in ps
+    #[arg(long, value_name = "PS", allow_negative_numbers = true)]
+    pub slew: Option<f64>,
+    /// Load each cell with this multiple of its own input capacitance
+    #[arg(long, value_name = "G", conflicts_with = "load", allow_negative_numbers = true)]
+    pub gain: Option<f64>,
+    /// Load every cell with this capacitance, in fF
+    #[arg(long, value_name = "FF", allow_negative_numbers = true)]
+    pub load: Option<f64>,
+    /// Steps that canonicalizing one cell may take
+    #[arg(long, value_name = "STEPS")]
+    work_limit: Option<u64>,
+}
+
+impl BuildArgs {
+    fn options(&self) -> Result<BuildOptions> {
+        let mut options = BuildOptions::new();
+        for globs in &self.dont_use {
+            options = options.with_dont_use(globs);
+        }
+        for globs in &self.allow {
+            options = options.with_allow(globs);
+        }
+        if let Some(slew) = self.slew {
+            options = options.with_slew(slew);
+        }
+        if let Some(gain) = self.gain {
+            options = options.with_gain(gain);
+        }
+        if let Some(load) = self.load {
+            options = options.with_load(load);
+        }
+        Ok(options)
+    }
+
+    fn builder(&self) -> Result<IndexBuilder> {
+        let builder = IndexBuilder::new(self.options()?)?;
+        Ok(match self.work_limit {
+            Some(steps) => builder.with_work_limit(steps),
+            None => builder,
+        })
+    }
+
+    /// Applies the options to an index that was built before.
+    fn adjust(&self, index: Index) -> Result<Index> {
+        if self.options()? != BuildOptions::new() || self.work_limit.is_some() {
+            bail!("an index keeps the options that it was built with; give its libraries instead");
+        }
+        Ok(index)
+    }
+}
+
+/// The positional arguments of a command that reads cells.
+///
+/// clap cannot part two lists of arguments, so a command that takes more after its SOURCEs finds
+/// them all here, and takes its own off with one of the `take_` methods before it calls `open`.
+#[derive(clap::Args)]
+pub struct SourceArgs {
+    /// An index, or Liberty or genlib files, or directories of them; - is standard input
+    #[arg(id = "sources", value_name = "SOURCE", required = true)]
+    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub build: BuildArgs,
+}
+
+/// Adds to a command's help what follows its SOURCEs: `#[command(mut_arg("sources", then(..)))]`.
+pub fn then(what: &'static str) -> impl FnOnce(clap::Arg) -> clap::Arg {
+    move |arg| {
+        let sources = arg.get_help().map(ToString::to_string).unwrap_or_default();
+        arg.help(format!("{sources}\n{what}"))
+    }
+}
+
+impl SourceArgs {
+    /// Takes off the last argument, which the usage line calls `name`.
+    pub fn take_last(&mut self, name: &str) -> Result<PathBuf> {
+        match self.paths.pop() {
+            Some(last) if !self.paths.is_empty() => Ok(last),
+            _ => bail!("a {name} must follow the SOURCE"),
+        }
+    }
+
+    /// Takes off the files after the last one that holds cells. A pipe cannot be looked into, so
+    /// one that follows the SOURCEs is taken for such a file.
+    pub fn take_files(&mut self, name: &str) -> Result<Vec<PathBuf>> {
+        let sources = self.paths.iter().rposition(|path| path.is_dir() || holds_cells(path));
+        let files = self.paths.split_off(sources.unwrap_or(0) + 1);
+        if files.is_empty() {
+            bail!("a {name} must follow the SOURCE");
+        }
+        Ok(files)
+    }
+
+    /// Takes off the words after the SOURCEs, such as functions or names of cells. There may be none.
+    pub fn take_words(&mut self) -> Result<Vec<String>> {
+        let last = self.paths.len() - 1;
+        let is_source = |(position, path): (usize, &PathBuf)| {
+            // A file or directory that happens to be called `a` or `e8` must not hide that function.
+            let is_bare = path.file_name() == Some(path.as_os_str());
+            let is_there =
+                if is_bare { position < last && is_library_folder(path) } else { path.exists() };
+            is_there || input::is_stdin(path) || holds_cells(path)
+        };
+        let sources = self.paths.iter().enumerate().rposition(is_source);
+        let words = self.paths.split_off(sources.unwrap_or(0) + 1);
+        let text =
+            |word: &OsStr| word.to_str().map(String::from).context("an argument is not UTF-8");
+        words.iter().map(|word| text(word.as_os_str())).collect()
+    }
+
+    /// The files that the SOURCEs stand for.
+    pub fn files(&self) -> Result<Vec<PathBuf>> {
+        library_files(&self.paths)
+    }
+
+    /// Opens the index or indexes the libraries, and prints the warnings.
+    pub fn open(&self) -> Result<Index> {
+        let files = self.files()?;
+        let mut builder = self.build.builder()?;
+        for path in &files {
+            let mut stream = Stream::open(path)?;
+            let name = stream.name.display().to_string();
+            let (mut bytes, length) = (Vec::new(), FileKind::INDEX_START.len() as u64);
+            stream.reader.by_ref().take(length).read_to_end(&mut bytes).context(name.clone())?;
+            if bytes != FileKind::INDEX_START {
+                builder.add_reader(&stream.name, bytes.chain(stream.reader))?;
+                continue;
+            }
+            if files.len() > 1 {
+                bail!("{name}: an index must be the only SOURCE; give its libraries instead");
+            }
+            let index = if path.is_file() && !input::is_stdin(path) {
+                Index::open(path)?
+            } else {
+                stream.reader.read_to_end(&mut bytes).context(name.clone())?;
+                Index::from_bytes(bytes).context(name.clone())?
+            };
+            return Ok(warned(self.build.adjust(index).context(name)?));
+        }
+        Ok(warned(builder.build()?))
+    }
+}
+
+fn warned(index: Index) -> Index {
+    output::warn(index.warnings());
+    index
+}
+
+/// Whether a path is an index or a library by its content or, failing that, by its name. A missing
+/// `cells.lib` is then reported as missing, not read as something else.
+fn holds_cells(path: &Path) -> bool {
+    match FileKind::of_file(path) {
+        Some(FileKind::Other | FileKind::Empty | FileKind::LibertyPart) | None => {
+            FileKind::of_name(path).is_some_and(FileKind::has_cells)
+        }
+        Some(kind) => kind.has_cells(),
+    }
+}
+
+fn is_library_folder(path: &Path) -> bool {
+    libraries_in(path).is_ok_and(|files| !files.is_empty())
+}
+
+/// The paths, with each directory replaced by the libraries in it.
+pub fn library_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for path in paths {
+        if !path.is_dir() {
+            files.push(path.clone());
+            continue;
+        }
+        let found = libraries_in(path).with_context(|| path.display().to_string())?;
+        if found.is_empty() {
+            bail!("{}: the directory holds no .lib or .genlib file", path.display());
+        }
+        files.extend(found);
+    }
+    Ok(files)
+}
+
+/// The files directly in a directory that are named as libraries are, in the order of their names.
+fn libraries_in(directory: &Path) -> std::io::Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(directory)? {
+        let entry = entry?;
+        let path = entry.path();
+        if matches!(FileKind::of_name(&path), Some(FileKind::Liberty | FileKind::Genlib))
+            // Editors and macOS leave hidden files beside those that they touch.
+            && !entry.file_name().as_encoded_bytes().starts_with(b".")
+            && !path.is_dir()
+            // A part is read where a library includes it.
+            && FileKind::of_file(&path) != Some(FileKind::LibertyPart)
+        {
+            files.push(path);
+        }
+    }
+    files.sort();
+    Ok(files)
+}

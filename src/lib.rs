@@ -51,6 +51,7 @@ mod library;
 #[cfg(feature = "mapper")]
 pub mod mapper;
 mod matching;
+mod networks;
 mod npn;
 mod truth;
 
@@ -60,6 +61,7 @@ pub use library::{
     BuildOptions, Bus, Cell, Format, Input, Output, Source, Status, Timing, write_genlib,
 };
 pub use matching::{Binding, CareMatches, Choice, Goal, Matches, MultiBinding, Pin, Signal};
+pub use networks::{Net, TiedBinding, TiedCell, TiedCells};
 pub use npn::{
     Canonical, Canonicalizer, DcSignature, SearchStatistics, Symmetry, SymmetryClass, Transform,
 };

@@ -10,3 +10,4 @@ mod file;
 mod lists;
 mod multi;
 mod oracle;
+mod tied;

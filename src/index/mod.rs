@@ -7,6 +7,7 @@ pub(crate) mod container;
 mod filter;
 pub(crate) mod group;
 mod open;
+mod parse;
 pub(crate) mod tables;
 pub(crate) mod variants;
 mod verify;

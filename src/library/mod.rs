@@ -7,12 +7,14 @@ mod export;
 mod genlib;
 mod liberty;
 mod limits;
+mod names;
 mod options;
 mod reader;
 mod text;
 
 pub use cell::{Bus, Cell, Format, Input, Output, Status, Timing};
 pub use export::write_genlib;
+pub(crate) use names::Named;
 pub use options::BuildOptions;
 pub(crate) use reader::Reader;
 pub use reader::Source;

@@ -1,4 +1,5 @@
-//! Boolean expressions: parsing to a postfix program, and running that over truth tables.
+//! Boolean expressions as postfix programs: parsing those of library files, and running a program
+//! over truth tables. The richer expressions that people type are parsed in `functions`.
 
 use hashbrown::HashMap;
 use nom::branch::alt;
@@ -24,12 +25,10 @@ pub(crate) enum Dialect {
     Liberty,
     /// AND binds tighter than XOR, and `CONST0` and `CONST1` are constants.
     Genlib,
-    /// As genlib, but no name starts with a digit, so that a mistyped hex table is an error.
-    CommandLine,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Op {
+pub(super) enum Op {
     Constant(bool),
     /// A position in [`Expr::names`].
     Name(u32),
@@ -37,6 +36,8 @@ enum Op {
     And,
     Or,
     Xor,
+    /// The table at this position in [`Expr::tables`], of as many values as it has inputs.
+    Apply(u32),
 }
 
 #[derive(Clone, Copy)]
@@ -50,10 +51,9 @@ enum Token<'a> {
     Close,
 }
 
-fn token(input: &str, dialect: Dialect) -> IResult<&str, Token<'_>, ()> {
+fn token(input: &str) -> IResult<&str, Token<'_>, ()> {
     let first = |c: char| c.is_alphanumeric() || "_$\\".contains(c);
-    let marks = if dialect == Dialect::CommandLine { "[]." } else { "[].<>:/-@%?" };
-    let later = |c: char| first(c) || marks.contains(c);
+    let later = |c: char| first(c) || "[].<>:/-@%?".contains(c);
     alt((
         recognize((satisfy(first), take_while(later))).map(Token::Word),
         value(Token::Open, char('(')),
@@ -81,22 +81,96 @@ pub(crate) fn excerpt(text: &str) -> String {
     if chars.next().is_some() { start + "..." } else { start }
 }
 
-/// A parsed expression. Neither parsing nor evaluation recurses.
-#[derive(Debug)]
+/// The error for `text`, of which `rest` is not yet parsed.
+pub(super) fn syntax_error(text: &str, rest: &str, cause: &str) -> Error {
+    let place = match rest {
+        "" => "at the end".to_owned(),
+        _ => format!("at `{}`", excerpt(rest)),
+    };
+    Error::new(ErrorKind::Syntax, format!("{cause} {place} of `{}`", excerpt(text)))
+}
+
+pub(super) fn empty() -> Error {
+    Error::new(ErrorKind::Syntax, "the expression is empty")
+}
+
+pub(super) fn too_deep() -> Error {
+    Error::new(ErrorKind::Limit, format!("parentheses nest past the limit of {MAX_NESTING}"))
+}
+
+/// A parsed expression. Its program leaves exactly one value on the stack.
+#[derive(Debug, Default)]
 pub(crate) struct Expr<'a> {
     names: Vec<&'a str>,
+    tables: Vec<&'a TruthTable>,
     program: Vec<Op>,
 }
 
+/// An expression whose program is being written.
+#[derive(Default)]
+pub(super) struct ExprBuilder<'a> {
+    expr: Expr<'a>,
+    /// Where each name is in [`Expr::names`].
+    positions: HashMap<&'a str, u32>,
+}
+
+impl<'a> ExprBuilder<'a> {
+    pub(super) fn push(&mut self, op: Op) {
+        self.expr.program.push(op);
+    }
+
+    /// Pushes the value of a name.
+    pub(super) fn name(&mut self, name: &'a str) {
+        let position = *self.positions.entry(name).or_insert_with(|| {
+            self.expr.names.push(name);
+            self.expr.names.len() as u32 - 1
+        });
+        self.push(Op::Name(position));
+    }
+
+    /// Replaces the last values, one per input of `table`, with that function of them.
+    pub(super) fn apply(&mut self, table: &'a TruthTable) {
+        self.push(Op::Apply(self.expr.tables.len() as u32));
+        self.expr.tables.push(table);
+    }
+
+    pub(super) fn has_name(&self, name: &str) -> bool {
+        self.positions.contains_key(name)
+    }
+
+    pub(super) fn name_count(&self) -> usize {
+        self.expr.names.len()
+    }
+
+    /// The length of the program so far.
+    pub(super) fn len(&self) -> usize {
+        self.expr.program.len()
+    }
+
+    /// Sorts the last values by rank. Each is given as its rank and the [`len`](Self::len) at its
+    /// start, in the order written.
+    pub(super) fn sort_operands(&mut self, operands: &[(usize, usize)]) {
+        let program = &mut self.expr.program;
+        let cut_off = |&(rank, start): &(usize, usize)| (rank, program.split_off(start));
+        let mut pieces: Vec<_> = operands.iter().rev().map(cut_off).collect();
+        pieces.sort_unstable_by_key(|&(rank, _)| rank);
+        program.extend(pieces.into_iter().flat_map(|(_, piece)| piece));
+    }
+
+    pub(super) fn finish(self) -> Expr<'a> {
+        self.expr
+    }
+}
+
 /// The state of the shunting-yard algorithm.
-struct Yard {
+struct Yard<'a> {
     dialect: Dialect,
-    program: Vec<Op>,
+    out: ExprBuilder<'a>,
     /// Operators that wait for their right operand; `None` is an open parenthesis.
     waiting: Vec<Option<Op>>,
 }
 
-impl Yard {
+impl Yard<'_> {
     fn strength(&self, op: Op) -> u8 {
         match op {
             Op::Or => 1,
@@ -112,7 +186,7 @@ impl Yard {
         while let Some(&Some(op)) = self.waiting.last()
             && self.strength(op) >= strength
         {
-            self.program.push(op);
+            self.out.push(op);
             self.waiting.pop();
         }
     }
@@ -125,28 +199,14 @@ impl Yard {
 
 impl<'a> Expr<'a> {
     pub(crate) fn parse(text: &'a str, dialect: Dialect) -> Result<Self> {
-        let fail = |rest: &str, cause: &str| {
-            let place = match rest {
-                "" => "at the end".to_owned(),
-                _ => format!("at `{}`", excerpt(rest)),
-            };
-            Error::new(ErrorKind::Syntax, format!("{cause} {place} of `{}`", excerpt(text)))
-        };
-        let mut yard = Yard { dialect, program: Vec::new(), waiting: Vec::new() };
-        let (mut names, mut positions) = (Vec::new(), HashMap::new());
-        let mut name = |name: &'a str| {
-            Op::Name(*positions.entry(name).or_insert_with(|| {
-                names.push(name);
-                names.len() as u32 - 1
-            }))
-        };
+        let fail = |rest: &str, cause: &str| syntax_error(text, rest, cause);
+        let mut yard = Yard { dialect, out: ExprBuilder::default(), waiting: Vec::new() };
         let (mut rest, mut after_operand, mut depth) = (text.trim_start(), false, 0);
         if rest.is_empty() {
-            return Err(Error::new(ErrorKind::Syntax, "the expression is empty"));
+            return Err(empty());
         }
         while !rest.is_empty() {
-            let (after, token) =
-                token(rest, dialect).map_err(|_| fail(rest, "unexpected character"))?;
+            let (after, token) = token(rest).map_err(|_| fail(rest, "unexpected character"))?;
             match token {
                 Token::Postfix | Token::Binary(_) | Token::Close if !after_operand => {
                     return Err(fail(rest, "an operand is missing"));
@@ -157,23 +217,15 @@ impl<'a> Expr<'a> {
                 _ => {}
             }
             match token {
-                Token::Word(word) => yard.program.push(match (word, dialect) {
-                    ("0" | "1", _) => Op::Constant(word == "1"),
-                    (_, Dialect::Liberty) => name(word),
-                    ("CONST0" | "CONST1", _) => Op::Constant(word == "CONST1"),
-                    (_, Dialect::CommandLine) if word.as_bytes()[0].is_ascii_digit() => {
-                        return Err(fail(rest, "neither a hex table nor a name"));
-                    }
-                    _ => name(word),
-                }),
-                Token::Quoted(word) => yard.program.push(name(word)),
-                Token::Prefix => yard.waiting.push(Some(Op::Not)),
-                Token::Postfix => yard.program.push(Op::Not),
-                Token::Binary(op) => yard.binary(op),
-                Token::Open if depth == MAX_NESTING => {
-                    let message = format!("parentheses nest past the limit of {MAX_NESTING}");
-                    return Err(Error::new(ErrorKind::Limit, message));
+                Token::Word(word @ ("0" | "1")) => yard.out.push(Op::Constant(word == "1")),
+                Token::Word(word @ ("CONST0" | "CONST1")) if dialect == Dialect::Genlib => {
+                    yard.out.push(Op::Constant(word == "CONST1"));
                 }
+                Token::Word(word) | Token::Quoted(word) => yard.out.name(word),
+                Token::Prefix => yard.waiting.push(Some(Op::Not)),
+                Token::Postfix => yard.out.push(Op::Not),
+                Token::Binary(op) => yard.binary(op),
+                Token::Open if depth == MAX_NESTING => return Err(too_deep()),
                 Token::Open => {
                     depth += 1;
                     yard.waiting.push(None);
@@ -195,7 +247,7 @@ impl<'a> Expr<'a> {
             return Err(fail("", "a `)` is missing"));
         }
         yard.reduce(0);
-        Ok(Self { names, program: yard.program })
+        Ok(yard.out.finish())
     }
 
     /// The distinct names, in order of first appearance.
@@ -205,14 +257,19 @@ impl<'a> Expr<'a> {
 
     /// The word operations that [`Self::evaluate`] takes.
     pub(crate) fn cost(&self, inputs: usize) -> u64 {
-        self.program.len() as u64 * word::count(inputs) as u64
+        self.terms().saturating_mul(word::count(inputs) as u64)
+    }
+
+    /// The operations on one word. Applying a table takes one for each of its minterms.
+    fn terms(&self) -> u64 {
+        self.program.len() as u64 + self.tables.iter().map(|t| 1 << t.inputs()).sum::<u64>()
     }
 
     /// The function of `inputs` inputs, where name `i` stands for `operands[i]`.
     pub(crate) fn evaluate(&self, inputs: usize, operands: &[Operand<'_>]) -> Result<TruthTable> {
         let mut table = TruthTable::constant(inputs, false)?;
         if self.cost(inputs) > MAX_COST {
-            let terms = self.program.len();
+            let terms = self.terms();
             let limit = MAX_COST / word::count(inputs) as u64;
             let message = format!(
                 "an expression of {terms} terms is past the limit of {limit} for {inputs} inputs"
@@ -246,12 +303,28 @@ impl<'a> Expr<'a> {
                     Op::And => combine(&mut stack, |a, b| a & b),
                     Op::Or => combine(&mut stack, |a, b| a | b),
                     Op::Xor => combine(&mut stack, |a, b| a ^ b),
+                    Op::Apply(table) => {
+                        let table = self.tables[table as usize];
+                        let first = stack.len() - table.inputs();
+                        let value = apply(table, 0, &stack[first..]);
+                        stack.truncate(first);
+                        stack.push(value);
+                    }
                 }
             }
             block.copy_from_slice(&stack[0]);
             stack.clear();
         }
     }
+}
+
+/// The part of `table` from minterm `first` on, as a function of `values`, by Shannon expansion.
+fn apply<const N: usize>(table: &TruthTable, first: usize, values: &[[u64; N]]) -> [u64; N] {
+    let Some((select, rest)) = values.split_last() else {
+        return [0u64.wrapping_sub(table.value(first).into()); N];
+    };
+    let (low, high) = (apply(table, first, rest), apply(table, first | 1 << rest.len(), rest));
+    std::array::from_fn(|i| select[i] & high[i] | !select[i] & low[i])
 }
 
 /// What a name in an expression stands for.

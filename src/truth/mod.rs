@@ -11,4 +11,5 @@ mod table;
 pub(crate) mod word;
 
 pub use functions::Functions;
+pub(crate) use functions::{CellFunction, CellNames};
 pub use table::TruthTable;

@@ -52,7 +52,7 @@ fn bad_text_is_refused_with_its_cause() {
         ("", "empty"),
         ("a&b,", "empty"),
         ("a &", "operand is missing at the end"),
-        ("a && b", "operand is missing at `& b`"),
+        ("a & & b", "operand is missing at `& b`"),
         ("(a | b", "`)` is missing"),
         ("a | b)", "unmatched"),
         ("a - b", "unexpected character at `- b`"),

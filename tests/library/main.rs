@@ -13,3 +13,4 @@ mod limits;
 mod merging;
 mod support;
 mod syntax;
+mod typed;

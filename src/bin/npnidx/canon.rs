@@ -7,13 +7,13 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Instant;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow};
 use hashbrown::HashSet;
-use npnidx::{Canonicalizer, ErrorKind, Functions, SearchStatistics, Transform, TruthTable};
+use npnidx::{Canonicalizer, ErrorKind, SearchStatistics, Transform, TruthTable};
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 use zerocopy::IntoBytes;
 
-use crate::input::{self, FunctionArgs, Line, Lines};
+use crate::functions::{FunctionArgs, LibraryArg, Line, Lines, Parser};
 use crate::{Outcome, output};
 
 /// Text in one batch: enough to outweigh the hand-over, little enough to keep threads level.
@@ -32,8 +32,13 @@ Examples:
   npnidx canon 595a69596569a569 '!(a&b | c)'
   npnidx canon --file cuts.txt.gz --stats > forms.tsv")]
 pub struct Args {
+    /// A truth table, an expression such as '!(a&b | c)' or, with --library, a cell
+    #[arg(value_name = "FUNCTION", required_unless_present = "file", conflicts_with = "file")]
+    arguments: Vec<String>,
     #[command(flatten)]
     functions: FunctionArgs,
+    #[command(flatten)]
+    library: LibraryArg,
     /// Use this many threads [default: one per core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
@@ -66,15 +71,6 @@ pub fn explain(error: npnidx::Error) -> anyhow::Error {
         ErrorKind::WorkLimit => anyhow!("{error}; raise it with --work-limit"),
         _ => error.into(),
     }
-}
-
-/// Parses a FUNCTION that must not be a list.
-pub fn parse_one(text: &str, inputs: Option<usize>) -> Result<Functions> {
-    let functions = Functions::parse(text, inputs)?;
-    if functions.tables().len() > 1 {
-        bail!("expected one function, not {} joined by commas", functions.tables().len());
-    }
-    Ok(functions)
 }
 
 /// A transform in `--json` output.
@@ -122,14 +118,23 @@ pub fn run(args: Args) -> Result<Outcome> {
     let start = Instant::now();
     let cores = || thread::available_parallelism().map_or(1, NonZeroUsize::get);
     let threads = args.threads.map_or_else(cores, usize::from);
-    let lines = args.functions.lines()?;
+    let index = Arc::new(args.library.open()?);
+    let lines = args.functions.lines(args.arguments.clone())?;
     let (file, progress) = (lines.name.clone(), lines.progress.clone());
     let (queue, batches) = mpsc::sync_channel(BATCHES_AHEAD * threads);
     let (args, source) = (Arc::new(args), Arc::new(Mutex::new(Some(Source { lines, queue }))));
     for _ in 0..threads {
         // Never joined: after an error, one may be waiting for input that is no longer wanted.
-        let (args, source, file) = (args.clone(), source.clone(), file.clone());
-        let worker = thread::Builder::new().spawn(move || work(&args, &source, &file));
+        let (args, source, file, index) =
+            (args.clone(), source.clone(), file.clone(), index.clone());
+        let worker = thread::Builder::new().spawn(move || {
+            let parser = Parser {
+                index: Option::as_ref(&index),
+                inputs: args.functions.inputs,
+                file: &file,
+            };
+            work(&args, &source, &parser)
+        });
         worker.context("cannot start a thread; lower --threads")?;
     }
     drop(source);
@@ -152,7 +157,7 @@ pub fn run(args: Args) -> Result<Outcome> {
     Ok(Outcome::Success)
 }
 
-fn work(args: &Args, source: &Mutex<Option<Source>>, file: &str) -> Option<()> {
+fn work(args: &Args, source: &Mutex<Option<Source>>, parser: &Parser<'_>) -> Option<()> {
     let mut canonicalizer = args.work_limit.canonicalizer();
     loop {
         let (sender, receiver) = mpsc::sync_channel(1);
@@ -168,8 +173,8 @@ fn work(args: &Args, source: &Mutex<Option<Source>>, file: &str) -> Option<()> {
         };
         let mut batch = Batch::default();
         let error = lines.iter().find_map(|line| {
-            let result = convert(&line.text, args, &mut canonicalizer, &mut batch);
-            result.with_context(|| input::place(file, line)).err()
+            let result = convert(line, parser, args, &mut canonicalizer, &mut batch);
+            result.with_context(|| parser.place(line)).err()
         });
         batch.error = error.or(read_error);
         batch.statistics = canonicalizer.take_statistics();
@@ -193,12 +198,13 @@ fn read_batch(input: &mut Lines) -> (Vec<Line>, Option<anyhow::Error>) {
 }
 
 fn convert(
-    text: &str,
+    line: &Line,
+    parser: &Parser<'_>,
     args: &Args,
     canonicalizer: &mut Canonicalizer,
     batch: &mut Batch,
 ) -> Result<()> {
-    let functions = parse_one(text, args.functions.options.inputs)?;
+    let functions = parser.parse_one(line)?;
     let function = &functions.tables()[0];
     let canonical = canonicalizer.canonicalize(function).map_err(explain)?;
     let (form, transform, out) = (canonical.form(), canonical.transform(), &mut batch.text);

@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use npnidx::{Transform, TruthTable};
 
 use crate::canon::{self, TransformJson, WorkLimitArg};
-use crate::input::{self, Line};
+use crate::functions::{LibraryArg, Line, Parser};
 use crate::{Outcome, output};
 
 /// Tell whether two functions are NPN-equivalent, and show how
@@ -18,10 +18,11 @@ use crate::{Outcome, output};
 Examples:
   npnidx equiv '!(a&b | c)' 'x & (y | !z)'
   npnidx equiv e8 96
+  npnidx equiv NAND2_X1 NOR2_X1 --library cells.npnidx
 
 Exit status: 0 when they are equivalent; 1 when not; 2 on an error.")]
 pub struct Args {
-    /// A hex truth table, or else an expression such as '!(a&b | c)'
+    /// A truth table, an expression such as '!(a&b | c)' or, with --library, a cell
     #[arg(value_name = "FUNCTION")]
     first: String,
     /// Another, whose names have nothing to do with those of the first
@@ -30,6 +31,8 @@ pub struct Args {
     /// The number of inputs, where the digits or names do not give it
     #[arg(long, value_name = "N")]
     inputs: Option<usize>,
+    #[command(flatten)]
+    library: LibraryArg,
     #[command(flatten)]
     work_limit: WorkLimitArg,
     /// Print one JSON object
@@ -43,10 +46,9 @@ struct Operand {
 }
 
 impl Operand {
-    fn parse(text: String, inputs: Option<usize>) -> Result<Self> {
-        let line = Line { text, number: 0 };
-        let functions =
-            canon::parse_one(&line.text, inputs).with_context(|| input::place("", &line))?;
+    fn parse(text: String, parser: &Parser<'_>) -> Result<Self> {
+        let line = Line::argument(text);
+        let functions = parser.parse_one(&line).with_context(|| parser.place(&line))?;
         Ok(Self { table: functions.tables()[0].clone(), names: functions.leaf_names().to_vec() })
     }
 
@@ -67,8 +69,10 @@ struct AnswerJson<'a> {
 }
 
 pub fn run(args: Args) -> Result<Outcome> {
-    let mut first = Operand::parse(args.first, args.inputs)?;
-    let mut second = Operand::parse(args.second, args.inputs)?;
+    let index = args.library.open()?;
+    let parser = Parser { index: index.as_ref(), inputs: args.inputs, file: "" };
+    let mut first = Operand::parse(args.first, &parser)?;
+    let mut second = Operand::parse(args.second, &parser)?;
     let inputs = first.table.inputs().max(second.table.inputs());
     first.widen(inputs)?;
     second.widen(inputs)?;

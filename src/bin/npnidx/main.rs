@@ -9,6 +9,7 @@ mod completions;
 mod coverage;
 mod equiv;
 mod export;
+mod functions;
 mod info;
 mod input;
 mod map;

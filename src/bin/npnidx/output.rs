@@ -22,7 +22,11 @@ pub fn note(message: impl Display) {
 }
 
 pub fn warn(warnings: &[Warning]) {
-    warnings.iter().for_each(|warning| labelled("warning", 33, warning));
+    warnings.iter().for_each(warning);
+}
+
+pub fn warning(message: impl Display) {
+    labelled("warning", 33, message);
 }
 
 pub fn error(message: impl Display) {

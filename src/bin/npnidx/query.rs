@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use anyhow::{Context, Result, bail};
-use npnidx::{Binding, Functions, Index, Matches, TruthTable};
+use npnidx::{Binding, Index, Matches, TruthTable};
 
-use crate::input::{self, FunctionOptions};
+use crate::functions::{FunctionArgs, Line, Parser};
 use crate::source::{self, SourceArgs};
 use crate::wiring::{self, MatchJson};
 use crate::{Outcome, output};
@@ -17,17 +17,18 @@ use crate::{Outcome, output};
 #[command(override_usage = "npnidx query [OPTIONS] <SOURCE>... <FUNCTION>...")]
 #[command(mut_arg(
     "sources",
-    source::then("Then each FUNCTION: a hex truth table or an expression")
+    source::then("Then each FUNCTION: a truth table, an expression, CELL or CELL.PIN")
 ))]
 #[command(after_help = "\
 Examples:
   npnidx query cells.npnidx '!(a&b | c)'
   npnidx query cells.npnidx e8 --json --limit 1
+  npnidx query cells.npnidx NAND2_X1
   npnidx query cells.npnidx 'a^b^c, a&b | a&c | b&c'
   npnidx query cells.npnidx 'a^b' --care '!(a&b)'")]
 pub struct Args {
     #[command(flatten)]
-    functions: FunctionOptions,
+    functions: FunctionArgs,
     /// Match only where this table or expression is 1
     #[arg(long, value_name = "MASK")]
     care: Option<String>,
@@ -61,17 +62,22 @@ pub fn run(mut args: Args) -> Result<Outcome> {
     let mut lines = args.functions.lines(args.source.take_words()?)?;
     let index = args.source.open()?;
     let file = lines.name.clone();
+    let parser = Parser { index: Some(&index), inputs: args.functions.inputs, file: &file };
+    let mut has_hinted = false;
     let mut out = output::stdout();
     let mut outcome = Outcome::NoMatch;
     while let Some(line) = lines.next() {
         let line = line?;
-        let place = || input::place(&file, &line);
-        let query = parse(&line.text, &args).with_context(place)?;
+        let place = || parser.place(&line);
+        let query = parse(&line, &parser, args.care.as_deref()).with_context(place)?;
         let Answer { matches, complete } = answer(&index, &query, args.all).with_context(place)?;
         let mut matches = matches.peekable();
         let found = matches.peek().is_some();
         if found {
             outcome = Outcome::Success;
+        } else if !has_hinted && let Some(hint) = binary_hint(&line.text) {
+            output::note(hint);
+            has_hinted = true;
         }
         let matches = matches.take(args.limit.unwrap_or(usize::MAX));
         if args.json {
@@ -95,14 +101,25 @@ pub fn run(mut args: Args) -> Result<Outcome> {
     Ok(outcome)
 }
 
-fn parse(text: &str, args: &Args) -> Result<Query> {
-    let inputs = args.functions.inputs;
-    let functions = match &args.care {
-        Some(care) => Functions::parse_with_care(text, care, inputs)?,
-        None => Functions::parse(text, inputs)?,
-    };
+/// A hex table of zeros and ones may have been meant as bits.
+fn binary_hint(text: &str) -> Option<String> {
+    let is_bits = |text: &str| text.bytes().all(|digit| matches!(digit, b'0' | b'1'));
+    match text.trim() {
+        // With `0b` before them, two bits are four hex digits.
+        text @ ("0b00" | "0b01" | "0b10" | "0b11") => {
+            Some(format!("hint: `{text}` is read as hex; for binary, write `2'{}`", &text[1..]))
+        }
+        text if (4..=64).contains(&text.len()) && text.len().is_power_of_two() && is_bits(text) => {
+            Some(format!("hint: `{text}` is read as hex; for binary, write `0b{text}`"))
+        }
+        _ => None,
+    }
+}
+
+fn parse(line: &Line, parser: &Parser<'_>, care: Option<&str>) -> Result<Query> {
+    let functions = parser.parse(line, care)?;
     let mut cuts = functions.tables().to_vec();
-    let care = args.care.as_ref().and_then(|_| cuts.pop());
+    let care = care.and_then(|_| cuts.pop());
     Ok(Query { cuts, care, leaves: functions.leaf_names().to_vec() })
 }
 

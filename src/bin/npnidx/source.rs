@@ -13,7 +13,7 @@ use crate::input::{self, Stream};
 use crate::output;
 
 /// The options with which libraries become an index.
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 #[command(next_help_heading = "Library options")]
 pub struct BuildArgs {
     /// Never use such cells: globs parted by blanks or commas, or a file of them
@@ -96,6 +96,11 @@ pub fn then(what: &'static str) -> impl FnOnce(clap::Arg) -> clap::Arg {
 }
 
 impl SourceArgs {
+    /// These SOURCEs with the default options.
+    pub fn of(paths: Vec<PathBuf>) -> Self {
+        Self { paths, build: BuildArgs::default() }
+    }
+
     /// Takes off the last argument, which the usage line calls `name`.
     pub fn take_last(&mut self, name: &str) -> Result<PathBuf> {
         match self.paths.pop() {

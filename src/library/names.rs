@@ -18,7 +18,11 @@ impl CellNames for Named<'_> {
         }
         // Timing tools write `CELL/PIN`.
         let (cell, pin) = name.rsplit_once(['.', '/'])?;
-        Some(function(find(cell)?, Some(pin)))
+        let cell = find(cell)?;
+        // In `CELL.Y & x`, what follows the dot is more than a pin's name.
+        let is_pin = cell.outputs.iter().any(|output| output.name == pin)
+            || pin.chars().all(|c| c.is_alphanumeric() || c == '_');
+        is_pin.then(|| function(cell, Some(pin)))
     }
 
     fn similar(&self, name: &str) -> Vec<&str> {

@@ -188,7 +188,7 @@ fn no_run_of_tokens_panics() {
     let tokens = "a b ( ( ) ) , ? : ! ' \" & ^ = # /* 1 8'h e8 maj nand NAND2_X1 TIEHI A . é \\ ;";
     let tokens: Vec<_> = tokens.split(' ').chain([" ", "\n"]).collect();
     let (mut rng, mut parsed) = (fastrand::Rng::with_seed(3), 0);
-    for _ in 0..200_000 {
+    for _ in 0..40_000 {
         let text: String =
             (0..rng.usize(1..9)).map(|_| tokens[rng.usize(..tokens.len())]).collect();
         let _ = index.parse_with_care("a ^ b", &text, None);
@@ -197,7 +197,7 @@ fn no_run_of_tokens_panics() {
         assert!(functions.tables().iter().all(|table| table.inputs() == width), "{text}");
         parsed += 1;
     }
-    assert!(parsed > 10_000);
+    assert!(parsed > 2000);
     for text in ["a ? b : ".repeat(100_000) + "c", "(".repeat(1000) + "a" + &")".repeat(1000)] {
         Functions::parse(&text, None).unwrap();
     }

@@ -3,11 +3,11 @@
 use hashbrown::HashMap;
 
 use super::MapOptions;
-use super::circuit::{Aig, Literal};
+use super::circuit::Literal;
 use super::cover::Cover;
 use super::graph::Kind;
-use super::netlist::names::{self, NetNames};
-use super::netlist::{Instance, Latch, Netlist};
+use super::netlist::boundary::{Boundary, Logic};
+use super::netlist::{Instance, Netlist};
 use super::palette::Palette;
 use crate::{Binding, Cell, Error, ErrorKind, Goal, Result, Warning};
 
@@ -46,10 +46,11 @@ impl<'a> Placer<'a> {
 
 pub(super) fn netlist<'a>(
     palette: &Palette<'a>,
-    aig: &Aig,
+    boundary: &Boundary<'a, '_>,
     cover: &Cover<'_>,
     options: &MapOptions,
 ) -> Result<Netlist<'a>> {
+    let aig = boundary.circuit();
     let mut extractor = Extractor {
         palette,
         cover,
@@ -62,32 +63,21 @@ pub(super) fn netlist<'a>(
     extractor.place_cover();
 
     let (output_sinks, latch_sinks) = cover.graph.sinks.split_at(aig.outputs.len());
-    let mut ports: Vec<_> = aig.inputs.iter().map(|port| &*port.name).enumerate().collect();
-    let mut states: Vec<_> = aig.latches.iter().map(|latch| Some(&*latch.state.name)).collect();
     let mut is_port = vec![false; extractor.placer.arrivals.len()];
-    is_port[..ports.len() + states.len()].fill(true);
+    is_port[..aig.sources().count()].fill(true);
     let mut outputs = Vec::new();
-    for (&sink, port) in output_sinks.iter().zip(&aig.outputs) {
+    let registered = boundary.registered_outputs();
+    for ((&sink, port), is_register) in output_sinks.iter().zip(&aig.outputs).zip(registered) {
         let mut net = extractor.net(sink);
-        // A registered output is its latch's own net.
-        let state = net.checked_sub(aig.inputs.len()).and_then(|latch| states.get_mut(latch));
-        let is_register =
-            state.and_then(|state| state.take_if(|name| *name == port.name)).is_some();
         if std::mem::replace(&mut is_port[net], true) && !is_register {
             net = extractor.repeat(sink, &port.name)?;
         }
         outputs.push(net);
-        ports.push((net, &port.name));
     }
-    // Last, so that in a clash of names the port keeps its own.
-    ports.extend((aig.inputs.len()..).zip(states).filter_map(|(net, name)| Some((net, name?))));
-    let latches: Vec<_> = (aig.inputs.len()..)
-        .zip(latch_sinks.iter().zip(&aig.latches))
-        .map(|(state, (&sink, l))| Latch { state, next: extractor.net(sink), initial: l.initial })
-        .collect();
+    let next_states: Vec<_> = latch_sinks.iter().map(|&sink| extractor.net(sink)).collect();
 
     let Placer { instances, arrivals } = extractor.placer;
-    let sinks = outputs.iter().copied().chain(latches.iter().map(|latch| latch.next));
+    let sinks = outputs.iter().chain(&next_states).copied();
     let delay = sinks.map(|net| arrivals[net]).fold(0.0, f64::max);
     let mut warnings = Vec::new();
     let missed = match options.goal {
@@ -99,27 +89,11 @@ pub(super) fn netlist<'a>(
             "the required time of {required} is not met; the least delay is {delay:.2}"
         ))
     }));
-    let mut names = NetNames::new(&ports, &mut warnings);
-    if !latches.is_empty() {
-        names.choose_clock(options.clock.as_deref(), aig.inputs.len(), &mut warnings);
-    }
-    let mut name = names::sanitized(&aig.name);
-    // A module named as a cell would instantiate itself.
-    while palette.library.cells().iter().any(|cell| cell.name() == name) {
-        name += "_top";
-    }
-    Ok(Netlist {
-        name,
-        names,
-        in_time: missed.is_none(),
-        inputs: aig.inputs.len(),
-        latches,
-        outputs,
-        instances,
-        nets: arrivals.len(),
-        delay,
-        warnings,
-    })
+    let mut netlist =
+        boundary.assemble(Logic { instances, nets: arrivals.len(), outputs, next_states });
+    (netlist.delay, netlist.in_time) = (delay, missed.is_none());
+    netlist.warnings.splice(..0, warnings);
+    Ok(netlist)
 }
 
 struct Extractor<'a, 'c> {

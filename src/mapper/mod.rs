@@ -38,6 +38,7 @@ pub use circuit::{Aig, Literal};
 pub use coverage::{Coverage, MissingClass, WidthCoverage, coverage};
 pub use netlist::{Instance, Latch, Netlist};
 
+use self::netlist::boundary::{Boundary, BoundaryOptions};
 use crate::{Error, Goal, Index, Result};
 
 /// How to map. The default is the least delay, then the least area.
@@ -45,12 +46,12 @@ use crate::{Error, Goal, Index, Result};
 pub struct MapOptions {
     goal: Goal,
     multi_output: bool,
-    clock: Option<String>,
+    boundary: BoundaryOptions,
 }
 
 impl Default for MapOptions {
     fn default() -> Self {
-        Self { goal: Goal::Delay, multi_output: true, clock: None }
+        Self { goal: Goal::Delay, multi_output: true, boundary: BoundaryOptions::default() }
     }
 }
 
@@ -80,7 +81,40 @@ impl MapOptions {
     /// input. By default an input `clock` is added.
     #[must_use]
     pub fn with_clock(mut self, name: impl Into<String>) -> Self {
-        self.clock = Some(name.into());
+        self.boundary.clock = Some(name.into());
+        self
+    }
+
+    /// Whether Verilog gathers ports named `a[0]`, `a[1]` and so on into vectors. Off by default,
+    /// so that each is a port of its own with an escaped name.
+    #[must_use]
+    pub fn with_buses(mut self, buses: bool) -> Self {
+        self.boundary.buses = buses;
+        self
+    }
+
+    /// Whether a latch without an initial value becomes the library's smallest flip-flop, and is
+    /// timed as that. On by default. Turn it off for BLIF, which cannot hold flip-flops.
+    #[must_use]
+    pub fn with_flip_flops(mut self, flip_flops: bool) -> Self {
+        self.boundary.keep_latches = !flip_flops;
+        self
+    }
+
+    /// Whether a latch with an initial value becomes a flip-flop too, and so loses that value. Off
+    /// by default, with a [warning](Netlist::warnings).
+    #[must_use]
+    pub fn with_ignore_initial_values(mut self, ignore: bool) -> Self {
+        self.boundary.ignore_initial_values = ignore;
+        self
+    }
+
+    /// Whether a flip-flop whose only output is inverted may be used; ASAP7 has no other. The
+    /// writers take care of it. It is off by default because a caller who reads
+    /// [`Netlist::latches`] must then heed [`Latch::is_inverting`].
+    #[must_use]
+    pub fn with_inverting_flip_flops(mut self, inverting: bool) -> Self {
+        self.boundary.inverting_flip_flops = inverting;
         self
     }
 }
@@ -97,10 +131,12 @@ pub fn map<'a>(index: &'a Index, aig: &Aig, options: &MapOptions) -> Result<Netl
     {
         return Err(Error::argument(format!("the required time must be 0 or more, not {time}")));
     }
+    let boundary = Boundary::new(index, aig, &options.boundary)?;
+    let aig = boundary.circuit();
     let palette = palette::Palette::new(index, options.multi_output)?;
     let mut gates = gates::Gates::new(&palette.index);
     let effort = effort::Effort::for_size(aig.and_count());
     let graph = graph::Graph::new(&palette.index, aig, &mut gates, &effort)?;
     let cover = cover::Cover::find(&graph, &gates, options.goal, effort.starts)?;
-    extract::netlist(&palette, aig, &cover, options)
+    extract::netlist(&palette, &boundary, &cover, options)
 }

@@ -2,8 +2,10 @@
 
 use std::ops::Not;
 
-use hashbrown::HashMap;
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
 
+use super::input_ports::InputPorts;
 use crate::{Error, Result};
 
 /// A signal of an [`Aig`]: a node or, after `!`, its complement.
@@ -52,30 +54,74 @@ impl Not for Literal {
     }
 }
 
+/// A named signal at the boundary of the logic.
 #[derive(Clone, Debug)]
 pub(in crate::mapper) struct Port {
     pub(in crate::mapper) name: String,
     pub(in crate::mapper) literal: Literal,
 }
 
+/// When a latch takes its next state, in terms of its control signal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::mapper) enum Trigger {
+    Rising,
+    Falling,
+    High,
+    Low,
+}
+
+impl Trigger {
+    /// Each trigger with its name in BLIF.
+    pub(in crate::mapper) const KEYWORDS: [(Self, &str); 4] =
+        [(Self::Rising, "re"), (Self::Falling, "fe"), (Self::High, "ah"), (Self::Low, "al")];
+
+    pub(in crate::mapper) fn keyword(self) -> &'static str {
+        Self::KEYWORDS[self as usize].1
+    }
+
+    /// The same moments, in terms of the complement of the control signal.
+    pub(super) fn inverted(self) -> Self {
+        match self {
+            Self::Rising => Self::Falling,
+            Self::Falling => Self::Rising,
+            Self::High => Self::Low,
+            Self::Low => Self::High,
+        }
+    }
+}
+
 /// A latch is a boundary: its state is an input of the logic, and its next state an output.
 #[derive(Clone, Debug)]
 pub(in crate::mapper) struct Latch {
+    /// The name may be several, parted by blanks: Yosys lists every wire that the latch drives.
     pub(in crate::mapper) state: Port,
     pub(in crate::mapper) next: Literal,
     pub(in crate::mapper) initial: Option<bool>,
+    pub(in crate::mapper) trigger: Trigger,
+    /// The signal that clocks it, never negated. `None` is the circuit's one implicit clock.
+    pub(in crate::mapper) control: Option<Literal>,
+}
+
+impl Latch {
+    /// Each name of its state.
+    pub(in crate::mapper) fn names(&self) -> impl Iterator<Item = &str> {
+        self.state.name.split_whitespace()
+    }
 }
 
 /// A circuit of two-input AND nodes and inverters, structurally hashed.
 ///
-/// Read one from AIGER with [`open`](Self::open), or build it node by node.
+/// Read one from AIGER or BLIF with [`open`](Self::open), or build it node by node.
 #[derive(Clone, Debug)]
 pub struct Aig {
     pub(in crate::mapper) name: String,
     /// In topological order. Node 0 is the constant; it, inputs and latches have no fanins.
     pub(in crate::mapper) fanins: Vec<Option<[Literal; 2]>>,
-    known: HashMap<[Literal; 2], Literal>,
+    /// The AND nodes, found by the hash of their fanins.
+    ands: HashTable<u32>,
+    /// The inputs that have a node. `input_ports` knows of the others.
     pub(in crate::mapper) inputs: Vec<Port>,
+    pub(in crate::mapper) input_ports: InputPorts,
     pub(in crate::mapper) latches: Vec<Latch>,
     pub(in crate::mapper) outputs: Vec<Port>,
     /// Pairs of literals that are claimed equal: a node, never negated, then a sibling whose node
@@ -92,8 +138,9 @@ impl Aig {
         Self {
             name: name.into(),
             fanins: vec![None],
-            known: HashMap::new(),
+            ands: HashTable::new(),
             inputs: Vec::new(),
+            input_ports: InputPorts::default(),
             latches: Vec::new(),
             outputs: Vec::new(),
             choices: Vec::new(),
@@ -104,6 +151,7 @@ impl Aig {
     pub fn add_input(&mut self, name: impl Into<String>) -> Literal {
         let literal = self.add_source();
         self.inputs.push(Port { name: name.into(), literal });
+        self.input_ports.push();
         literal
     }
 
@@ -120,10 +168,17 @@ impl Aig {
         } else if a == Literal::TRUE || a == b {
             return b;
         }
-        *self.known.entry([a, b]).or_insert_with(|| {
-            self.fanins.push(Some([a, b]));
-            Literal::new(self.fanins.len() - 1, false)
-        })
+        let (key, fanins) = (Some([a, b]), &self.fanins);
+        let is_same = |&node: &u32| fanins[node as usize] == key;
+        let node = match self.ands.entry(hash(key), is_same, |&node| hash(fanins[node as usize])) {
+            Entry::Occupied(entry) => *entry.get() as usize,
+            Entry::Vacant(entry) => {
+                entry.insert(fanins.len() as u32);
+                self.fanins.push(key);
+                self.fanins.len() - 1
+            }
+        };
+        Literal::new(node, false)
     }
 
     /// Declares that two literals of this circuit compute the same function: a structural choice.
@@ -146,10 +201,37 @@ impl Aig {
 
     /// The number of AND nodes.
     pub fn and_count(&self) -> usize {
-        self.known.len()
+        self.ands.len()
     }
 
-    pub(in crate::mapper) fn add_source(&mut self) -> Literal {
+    /// The number of input ports.
+    pub fn input_count(&self) -> usize {
+        self.input_ports.count()
+    }
+
+    /// Whether an input port has this name. Unlike a search of `inputs`, it finds the unused ones.
+    pub(in crate::mapper) fn has_input(&self, name: &str) -> bool {
+        self.input_ports.omitted_named(name).is_some()
+            || self.inputs.iter().any(|port| port.name == name)
+    }
+
+    /// Makes room for the nodes that a reader is about to add, so that no table grows on the way.
+    pub(super) fn reserve(&mut self, sources: usize, ands: usize) {
+        self.fanins.reserve_exact(sources + ands);
+        self.ands.reserve(ands, |&node| hash(self.fanins[node as usize]));
+    }
+
+    /// Adds a latch on the rising edge of the implicit clock, and returns its state. Its next state
+    /// is its own until the reader sets it.
+    pub(super) fn add_latch(&mut self, name: String, initial: Option<bool>) -> Literal {
+        let literal = self.add_source();
+        let state = Port { name, literal };
+        let (trigger, control) = (Trigger::Rising, None);
+        self.latches.push(Latch { state, next: literal, initial, trigger, control });
+        literal
+    }
+
+    fn add_source(&mut self) -> Literal {
         self.fanins.push(None);
         Literal::new(self.fanins.len() - 1, false)
     }
@@ -194,6 +276,17 @@ impl Aig {
         }
         Ok(fanouts)
     }
+}
+
+/// Mixes a node's fanins by folding a wide product, which carries every bit to both ends of the
+/// hash. The table takes its slot from the low bits and its tag from the high ones.
+#[inline]
+fn hash(fanins: Option<[Literal; 2]>) -> u64 {
+    /// 2^64 divided by the golden ratio.
+    const MULTIPLIER: u128 = 0x9e37_79b9_7f4a_7c15;
+    let key = fanins.map_or(0, |[a, b]| u64::from(a.0) << 32 | u64::from(b.0));
+    let product = u128::from(key) * MULTIPLIER;
+    product as u64 ^ (product >> 64) as u64
 }
 
 pub(in crate::mapper) fn too_large(nodes: usize) -> Error {

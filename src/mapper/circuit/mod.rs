@@ -2,6 +2,8 @@
 
 pub(super) mod aig;
 mod aiger;
-mod extension;
+mod blif;
+pub(super) mod input_ports;
+mod read;
 
 pub use aig::{Aig, Literal};

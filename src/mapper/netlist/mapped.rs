@@ -1,10 +1,16 @@
 //! The mapped circuit.
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
 use std::fmt;
-use std::path::Path;
 
-use crate::{Cell, Error, Result, Warning, atomic_file};
+use hashbrown::HashMap;
+
+use super::buses::Buses;
+use super::clock::ImplicitClock;
+use super::flip_flop::FlipFlopPins;
+use super::names::NetNames;
+use crate::mapper::circuit::aig::Trigger;
+use crate::{Cell, Warning};
 
 /// A cell placed in a [`Netlist`], with the number of the net on each pin.
 #[derive(Clone, Debug)]
@@ -29,21 +35,22 @@ impl<'a> Instance<'a> {
     pub fn output_nets(&self) -> &[usize] {
         &self.nets[self.cell.inputs().len()..]
     }
-
-    /// Each pin's name and net, inputs first.
-    pub(in crate::mapper) fn pins(&self) -> impl Iterator<Item = (&'a str, usize)> {
-        let inputs = self.cell.inputs().iter().map(|pin| pin.name());
-        let outputs = self.cell.outputs().iter().map(|pin| pin.name());
-        inputs.chain(outputs).zip(self.nets.iter().copied())
-    }
 }
 
-/// A latch of the circuit, which mapping leaves as it is.
+/// A latch of the circuit. It is not among the netlist's instances, even as a library flip-flop.
 #[derive(Clone, Copy, Debug)]
 pub struct Latch {
-    pub(in crate::mapper) state: usize,
-    pub(in crate::mapper) next: usize,
-    pub(in crate::mapper) initial: Option<bool>,
+    pub(super) state: usize,
+    pub(super) next: usize,
+    pub(super) initial: Option<bool>,
+    pub(super) trigger: Trigger,
+    /// The net that clocks it, unless the implicit clock does.
+    pub(super) control: Option<usize>,
+    /// A position in [`Netlist::flip_flops`].
+    pub(super) flip_flop: Option<usize>,
+    pub(super) is_inverting: bool,
+    /// Where [`Netlist::extra_outputs`] has the nets of its flip-flop's tied pins.
+    pub(super) first_tie: usize,
 }
 
 impl Latch {
@@ -52,7 +59,7 @@ impl Latch {
         self.state
     }
 
-    /// The net of its next state.
+    /// The net of its next state, or of the complement if it [inverts](Self::is_inverting).
     pub fn next_net(&self) -> usize {
         self.next
     }
@@ -61,6 +68,13 @@ impl Latch {
     pub fn initial(&self) -> Option<bool> {
         self.initial
     }
+
+    /// Whether its state becomes the complement of the value on [`next_net`](Self::next_net). That
+    /// happens only
+    /// [on request](crate::mapper::MapOptions::with_inverting_flip_flops).
+    pub fn is_inverting(&self) -> bool {
+        self.is_inverting
+    }
 }
 
 /// A circuit of library cells, as [`map`](crate::mapper::map) gives it.
@@ -68,13 +82,18 @@ impl Latch {
 /// Nets are numbered: the circuit's inputs come first, in order, then its latches' states. Every
 /// output has a net of its own, driven by a cell or by the latch of the same name.
 pub struct Netlist<'a> {
-    pub(in crate::mapper) name: String,
-    pub(in crate::mapper) names: super::names::NetNames,
-    pub(in crate::mapper) inputs: usize,
-    pub(in crate::mapper) latches: Vec<Latch>,
-    pub(in crate::mapper) outputs: Vec<usize>,
-    pub(in crate::mapper) instances: Vec<Instance<'a>>,
-    pub(in crate::mapper) nets: usize,
+    pub(super) name: String,
+    pub(super) names: NetNames,
+    pub(super) buses: Buses,
+    pub(super) clock: ImplicitClock,
+    pub(super) latches: Vec<Latch>,
+    /// The few kinds of flip-flop that the latches have become.
+    pub(super) flip_flops: Vec<FlipFlopPins<'a>>,
+    pub(super) outputs: Vec<usize>,
+    /// The nets that the logic drives for the latches alone: gated clocks, and ties.
+    pub(super) extra_outputs: Vec<usize>,
+    pub(super) instances: Vec<Instance<'a>>,
+    pub(super) nets: usize,
     pub(in crate::mapper) delay: f64,
     pub(in crate::mapper) in_time: bool,
     pub(in crate::mapper) warnings: Vec<Warning>,
@@ -103,7 +122,7 @@ impl<'a> Netlist<'a> {
 
     /// The number of the circuit's inputs, which are the first nets.
     pub fn input_count(&self) -> usize {
-        self.inputs
+        self.names.input_ports().count()
     }
 
     /// The circuit's latches.
@@ -113,7 +132,7 @@ impl<'a> Netlist<'a> {
 
     /// The name that a net has in Verilog and BLIF.
     pub fn net_name(&self, net: usize) -> String {
-        self.names.net(net).into_owned()
+        self.names.text(net).into_owned()
     }
 
     /// The net of each of the circuit's outputs.
@@ -128,37 +147,49 @@ impl<'a> Netlist<'a> {
 
     /// Each cell that is used, with its number of instances, the most used first.
     pub fn usage(&self) -> Vec<(&'a Cell, usize)> {
-        let mut by_name = BTreeMap::new();
-        for Instance { cell, .. } in &self.instances {
-            by_name.entry(cell.name()).or_insert((*cell, 0)).1 += 1;
-        }
-        let mut usage: Vec<_> = by_name.into_values().collect();
-        usage.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-        usage
+        tally(self.instances.iter().map(|instance| instance.cell))
     }
 
-    /// A required time that was missed, and names that had to change.
+    /// Each flip-flop that latches have become, with their number, the most used first.
+    pub fn flip_flop_usage(&self) -> Vec<(&'a Cell, usize)> {
+        tally(self.latches.iter().filter_map(|latch| Some(self.flip_flop(latch)?.cell)))
+    }
+
+    /// A required time that was missed, names that had to change, and latches without a flip-flop.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 
-    /// Writes Verilog to a `.v` or `.sv` file, or BLIF to a `.blif` file, whole or not at all.
-    /// Returns the warnings of [`write_blif`](Self::write_blif).
-    ///
-    /// # Errors
-    /// Those of the two writers, and [`InvalidArgument`](crate::ErrorKind::InvalidArgument) for
-    /// another extension.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<Warning>> {
-        let (path, mut text) = (path.as_ref(), Vec::new());
-        let warnings = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("v" | "sv") => self.write_verilog(&mut text).map(|()| Vec::new()),
-            Some("blif") => self.write_blif(&mut text),
-            _ => Err(Error::argument("a netlist's name must end in .v or .blif").in_file(path)),
-        }?;
-        atomic_file::write(path, |out| out.write_all(&text))
-            .map_err(|error| Error::io(path, &error))?;
-        Ok(warnings)
+    /// The net that has the number `net` in the [`Logic`](super::boundary::Logic) of this netlist.
+    pub(in crate::mapper) fn net_of_logic(&self, net: usize) -> usize {
+        self.names.input_ports().net_of_logic(net)
     }
+
+    pub(super) fn flip_flop(&self, latch: &Latch) -> Option<&FlipFlopPins<'a>> {
+        Some(&self.flip_flops[latch.flip_flop?])
+    }
+
+    /// The nets on the tied pins of a latch's flip-flop.
+    pub(super) fn tie_nets(&self, latch: &Latch) -> &[usize] {
+        let count = self.flip_flop(latch).map_or(0, |pins| pins.ties.len());
+        &self.extra_outputs[latch.first_tie..][..count]
+    }
+}
+
+/// What tells the cells of one index apart: their address, which hashes faster than a name.
+pub(super) fn cell_key(cell: &Cell) -> *const Cell {
+    cell
+}
+
+/// How often each cell occurs: the most frequent first, and otherwise by name.
+fn tally<'a>(cells: impl Iterator<Item = &'a Cell>) -> Vec<(&'a Cell, usize)> {
+    let mut counts = HashMap::new();
+    for cell in cells {
+        counts.entry(cell_key(cell)).or_insert((cell, 0)).1 += 1;
+    }
+    let mut counts: Vec<_> = counts.into_values().collect();
+    counts.sort_by_key(|&(cell, count)| (Reverse(count), cell.name()));
+    counts
 }
 
 impl fmt::Debug for Netlist<'_> {

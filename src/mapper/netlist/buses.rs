@@ -1,0 +1,92 @@
+//! Gathering ports named `a[0]`, `a[1]` and so on into the vectors of a Verilog module.
+
+use std::collections::BTreeMap;
+
+use super::names::Namer;
+use crate::Warning;
+
+/// The range of a vector, which is declared from `high` down to `low`.
+#[derive(Clone, Copy)]
+pub(super) struct BitRange {
+    pub(super) high: i32,
+    pub(super) low: i32,
+}
+
+/// The ports that are written as vectors, by the name of the vector.
+#[derive(Default)]
+pub(super) struct Buses(BTreeMap<String, BitRange>);
+
+/// A port that is a bit of a vector.
+pub(super) struct Bit<'a> {
+    pub(super) bus: &'a str,
+    pub(super) range: BitRange,
+    pub(super) index: i32,
+}
+
+/// The ports that share a name before their index.
+struct Candidate {
+    range: BitRange,
+    inputs: usize,
+    outputs: usize,
+}
+
+impl Buses {
+    /// Makes a vector of each set of ports that have one direction, no gap among their indices, and
+    /// a name that no other net has. A warning names a set that stays single ports.
+    pub(super) fn gather(
+        namer: &mut Namer<'_>,
+        inputs: &[usize],
+        outputs: &[usize],
+        warnings: &mut Vec<Warning>,
+    ) -> Self {
+        let mut candidates = BTreeMap::new();
+        for (nets, are_inputs) in [(inputs, true), (outputs, false)] {
+            for (bus, index) in nets.iter().filter_map(|&net| split(namer.given_to(net)?)) {
+                let range = BitRange { high: index, low: index };
+                let all =
+                    candidates.entry(bus).or_insert(Candidate { range, inputs: 0, outputs: 0 });
+                all.range.high = all.range.high.max(index);
+                all.range.low = all.range.low.min(index);
+                *(if are_inputs { &mut all.inputs } else { &mut all.outputs }) += 1;
+            }
+        }
+
+        let (mut buses, mut refused) = (Self::default(), Vec::new());
+        for (bus, Candidate { range, inputs, outputs }) in candidates {
+            // Ports have distinct names, so the count of bits shows a gap.
+            let width = range.high.abs_diff(range.low) as usize + 1;
+            if inputs > 0 && outputs > 0 {
+                refused.push(format!("{bus} has both inputs and outputs"));
+            } else if inputs + outputs < width {
+                refused.push(format!("{bus} lacks a bit from {} to {}", range.low, range.high));
+            } else if namer.is_taken(bus) {
+                refused.push(format!("{bus} is also the name of a single net"));
+            } else {
+                buses.0.insert(bus.to_owned(), range);
+            }
+        }
+        buses.0.keys().for_each(|bus| namer.keep_generated_names_from(bus));
+        if let [first, others @ ..] = &refused[..] {
+            let others = match others.len() {
+                0 => String::new(),
+                count => format!(", as do those of {count} more buses"),
+            };
+            warnings.push(Warning::new(format!("{first}, so its bits stay single ports{others}")));
+        }
+        buses
+    }
+
+    /// The bit that the port of this name is, if its set became a vector.
+    pub(super) fn bit<'a>(&self, port: &'a str) -> Option<Bit<'a>> {
+        let (bus, index) = split(port)?;
+        Some(Bit { bus, range: *self.0.get(bus)?, index })
+    }
+}
+
+/// `a[3]` as `a` and 3. An index with a plus sign or leading zeros is not taken, so that two names
+/// never mean one bit.
+fn split(name: &str) -> Option<(&str, i32)> {
+    let (bus, digits) = name.strip_suffix(']')?.rsplit_once('[')?;
+    let index = digits.parse::<i32>().ok()?;
+    (!bus.is_empty() && index.to_string() == digits).then_some((bus, index))
+}

@@ -27,6 +27,7 @@
 //! | Write a function | [`TruthTable`], [`Functions`] |
 //! | Match a cut | [`Index::lookup_word`], [`Index::lookup`], [`Matches`], [`Binding`] |
 //! | Pick by arrival time and cost | [`Matches::best`], [`Signal`], [`Goal`] |
+//! | Time cells, size them and choose flip-flops | [`Index::timing`], [`CellTiming`], [`TimingArc`], [`Size`], [`FlipFlop`] |
 //! | Match several outputs, or with don't cares | [`Index::lookup_multi`], [`Index::lookup_care`] |
 //! | Canonicalize without a library | [`Canonicalizer`], [`Transform`] |
 //!
@@ -56,11 +57,15 @@ mod npn;
 mod truth;
 
 pub use error::{Error, ErrorKind, Location, Result, Warning};
+pub use index::{CellTiming, FlipFlop, LibraryTiming, TimingArc};
 pub use index::{Index, IndexBuilder};
+pub use library::{
+    ArcData, ArcKind, Edge, PinTiming, Register, Role, Sense, Table, TableData, Terminal,
+};
 pub use library::{
     BuildOptions, Bus, Cell, Format, Input, Output, Source, Status, Timing, write_genlib,
 };
-pub use matching::{Binding, CareMatches, Choice, Goal, Matches, MultiBinding, Pin, Signal};
+pub use matching::{Binding, CareMatches, Choice, Goal, Matches, MultiBinding, Pin, Signal, Size};
 pub use networks::{Net, TiedBinding, TiedCell, TiedCells};
 pub use npn::{
     Canonical, Canonicalizer, DcSignature, SearchStatistics, Symmetry, SymmetryClass, Transform,

@@ -9,8 +9,9 @@ use zerocopy::IntoBytes;
 
 use super::catalogue::Catalogue;
 use super::classes::Classifier;
-use super::{Index, container, tables, variants};
+use super::{Index, container, tables, timing_sections, variants};
 use crate::error::{Error, Result, Warning};
+use crate::library::timing::records::TimingRecords;
 use crate::library::{BuildOptions, Cell, Reader, Source};
 
 /// Collects the cells of one library, from any number of files or from memory, into an [`Index`].
@@ -101,8 +102,9 @@ impl IndexBuilder {
             work_limit: self.work_limit,
             sources: library.sources,
             cells: library.cells,
+            has_tables: library.timing.has_tables,
         };
-        derive(catalogue, self.variant_budget, library.warnings)
+        derive(catalogue, Some(library.timing), self.variant_budget, library.warnings)
     }
 }
 
@@ -124,9 +126,10 @@ impl Index {
     }
 }
 
-/// Derives a whole index from its catalogue.
+/// Derives a whole index from its catalogue and, unless it is from format version 1, its timing.
 pub(super) fn derive(
     mut catalogue: Catalogue,
+    timing: Option<TimingRecords>,
     variant_budget: usize,
     mut warnings: Vec<Warning>,
 ) -> Result<Index> {
@@ -135,6 +138,8 @@ pub(super) fn derive(
         .lay_out(&catalogue.cells)?;
     let table = variants::build(&layout.forms, variant_budget);
     let [names, truths] = catalogue.encode()?;
+    // The index decodes its own copy.
+    drop(catalogue);
     let eager = [
         (names.0, &names.1[..]),
         (truths.0, &truths.1),
@@ -147,7 +152,10 @@ pub(super) fn derive(
         (tables::PILOTS, table.pilots.as_bytes()),
         (tables::SLOTS, table.slots.as_bytes()),
     ];
-    let bytes = container::write(&eager, &[]);
+    let bytes = match timing {
+        Some(timing) => timing_sections::write_with(&eager, timing),
+        None => container::write(&eager, &[]),
+    };
     // Reading it back means that a built index and an opened one cannot differ.
     let mut index = Index::from_bytes(bytes)?;
     index.warnings = warnings;

@@ -3,6 +3,8 @@
 //! This is the only file that knows bincode. The records below, in their field order, are part of
 //! the file format; `docs/index-format.md` gives the encoding byte by byte.
 
+use std::sync::Arc;
+
 use bincode::config::{self, Config};
 use serde::{Deserialize, Serialize};
 use zerocopy::IntoBytes;
@@ -11,7 +13,9 @@ use zerocopy::little_endian::U64;
 use super::container::{Container, Tag};
 use super::corrupt;
 use crate::error::{Error, ErrorKind, Result};
-use crate::library::{BuildOptions, Bus, Cell, Format, Input, Output, Source, Status, Timing};
+use crate::library::{
+    BuildOptions, Bus, Cell, Format, Input, Output, Role, Source, Status, Timing,
+};
 use crate::npn::Canonicalizer;
 use crate::truth::{TruthTable, word};
 
@@ -31,6 +35,8 @@ pub(super) struct Catalogue {
     pub(super) work_limit: Option<u64>,
     pub(super) sources: Vec<Source>,
     pub(super) cells: Vec<Cell>,
+    /// See [`Index::has_tables`](super::Index::has_tables).
+    pub(super) has_tables: bool,
 }
 
 /// Pins and arcs are listed after the cells, in the cells' order, which spares opening an
@@ -66,6 +72,43 @@ struct CellRecord<'a> {
     outputs: u32,
     /// Name and pins.
     buses: Vec<(&'a str, Vec<&'a str>)>,
+}
+
+/// What follows the [`Record`] from format version 2 on.
+#[derive(Default, Serialize, Deserialize)]
+struct Supplement<'a> {
+    has_tables: bool,
+    #[serde(borrow)]
+    libraries: Vec<&'a str>,
+    /// For each cell: its library counted from 1 or else 0, its role, and whether it is a barred
+    /// sequential cell.
+    cells: Vec<(u32, u8, bool)>,
+}
+
+impl<'a> Supplement<'a> {
+    fn of(catalogue: &'a Catalogue) -> Self {
+        let mut supplement = Self { has_tables: catalogue.has_tables, ..Self::default() };
+        for cell in &catalogue.cells {
+            // The cells of one library are adjacent.
+            if cell.library().is_some() && cell.library() != supplement.libraries.last().copied() {
+                supplement.libraries.extend(cell.library());
+            }
+            let library = cell.library().map_or(0, |_| supplement.libraries.len() as u32);
+            supplement.cells.push((library, cell.role as u8, cell.dont_use));
+        }
+        supplement
+    }
+
+    fn apply(&self, cells: &mut [Cell]) -> Option<()> {
+        let named = self.libraries.iter().map(|&name| Some(Arc::from(name)));
+        let libraries: Vec<_> = [None].into_iter().chain(named).collect();
+        for (cell, &(library, role, dont_use)) in cells.iter_mut().zip(&self.cells) {
+            cell.library = libraries.get(library as usize)?.clone();
+            cell.role = *Role::ALL.get(usize::from(role))?;
+            cell.dont_use = dont_use;
+        }
+        (cells.len() == self.cells.len()).then_some(())
+    }
 }
 
 impl Catalogue {
@@ -117,7 +160,7 @@ impl Catalogue {
                 }));
             }
         }
-        match bincode::serde::encode_to_vec(&record, encoding()) {
+        match bincode::serde::encode_to_vec((&record, Supplement::of(self)), encoding()) {
             Ok(bytes) if bytes.len() < MAX_BYTES => {
                 Ok([(CATALOGUE, bytes), (TRUTHS, truths.as_bytes().to_vec())])
             }
@@ -126,21 +169,48 @@ impl Catalogue {
     }
 
     pub(super) fn decode(container: &Container<'_>) -> Result<Self> {
-        let (record, _): (Record<'_>, _) =
-            bincode::serde::borrow_decode_from_slice(container.section(CATALOGUE)?, encoding())
-                .map_err(|_| corrupt("its catalogue cannot be decoded"))?;
-        let cells = decode_cells(&record, container.section(TRUTHS)?)
-            .ok_or_else(|| corrupt("its cells, pins and truth tables do not agree"))?;
+        let (record, rest) = decode_prefix::<Record<'_>>(container.section(CATALOGUE)?)?;
+        let disagreement = || corrupt("its cells, pins and truth tables do not agree");
+        let mut cells =
+            decode_cells(&record, container.section(TRUTHS)?).ok_or_else(disagreement)?;
+        let mut supplement = Supplement::default();
+        if container.version > 1 {
+            (supplement, _) = decode_prefix(rest)?;
+            supplement.apply(&mut cells).ok_or_else(disagreement)?;
+        }
         let mut options = BuildOptions::new();
-        options = record.dont_use.iter().fold(options, |all, &glob| all.with_dont_use(glob));
-        options = record.allow.iter().fold(options, |all, &glob| all.with_allow(glob));
-        options = record.slew.into_iter().fold(options, BuildOptions::with_slew);
-        options = record.gain.into_iter().fold(options, BuildOptions::with_gain);
-        options = record.load.into_iter().fold(options, BuildOptions::with_load);
+        for &glob in &record.dont_use {
+            options = options.with_dont_use(glob);
+        }
+        for &glob in &record.allow {
+            options = options.with_allow(glob);
+        }
+        if let Some(slew) = record.slew {
+            options = options.with_slew(slew);
+        }
+        if let Some(gain) = record.gain {
+            options = options.with_gain(gain);
+        }
+        if let Some(load) = record.load {
+            options = options.with_load(load);
+        }
         let sources =
             record.sources.iter().map(|&(name, hash)| Source { name: name.into(), hash }).collect();
-        Ok(Self { options, work_limit: record.work_limit, sources, cells })
+        Ok(Self {
+            options,
+            work_limit: record.work_limit,
+            sources,
+            cells,
+            has_tables: supplement.has_tables,
+        })
     }
+}
+
+/// The value that `bytes` start with, and the bytes after it.
+fn decode_prefix<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<(T, &'a [u8])> {
+    let (value, length) = bincode::serde::borrow_decode_from_slice(bytes, encoding())
+        .map_err(|_| corrupt("its catalogue cannot be decoded"))?;
+    Ok((value, &bytes[length..]))
 }
 
 fn decode_cells(record: &Record<'_>, mut truths: &[U64]) -> Option<Vec<Cell>> {
@@ -169,6 +239,7 @@ fn decode_cells(record: &Record<'_>, mut truths: &[U64]) -> Option<Vec<Cell>> {
                     pins: pins.iter().map(|&pin| pin.into()).collect(),
                 })
                 .collect(),
+            ..Cell::new(String::new(), 0.0)
         };
         for &(name, combinational) in own_outputs {
             let mut output = Output { name: name.into(), truth: None, timings: Vec::new() };

@@ -78,8 +78,23 @@ impl Entry {
 /// Lays out a whole file. The `eager` sections are checked on opening, and the `deferred` ones as
 /// they are read. A deferred section of at most one block is cheaper to keep in the head.
 pub(super) fn write(eager: &[(Tag, &[u8])], deferred: &[(Tag, &[u8])]) -> Vec<u8> {
+    write_around(eager, deferred, None)
+}
+
+/// As [`write()`], with one more deferred section whose memory becomes that of the file, so that a
+/// section of hundreds of megabytes is never held twice.
+pub(super) fn write_around(
+    eager: &[(Tag, &[u8])],
+    deferred: &[(Tag, &[u8])],
+    bulk: Option<(Tag, Vec<u8>)>,
+) -> Vec<u8> {
+    if let Some((tag, bytes)) = bulk.as_ref().filter(|(_, bytes)| bytes.len() <= BLOCK) {
+        return write(eager, &[deferred, &[(*tag, &bytes[..])]].concat());
+    }
     let (tail, small): (Vec<_>, Vec<_>) = deferred.iter().partition(|(_, b)| b.len() > BLOCK);
-    let count = eager.len() + deferred.len() + if tail.is_empty() { 0 } else { 2 };
+    let has_tail = !tail.is_empty() || bulk.is_some();
+    let count =
+        eager.len() + deferred.len() + usize::from(bulk.is_some()) + 2 * usize::from(has_tail);
     let table = size_of::<Header>()..size_of::<Header>() + count * size_of::<Entry>();
     let payload: usize = eager.iter().chain(deferred).map(|(_, bytes)| bytes.len()).sum();
     let sums_length = (payload / BLOCK + 2) * size_of::<U64>();
@@ -91,10 +106,15 @@ pub(super) fn write(eager: &[(Tag, &[u8])], deferred: &[(Tag, &[u8])]) -> Vec<u8
         entries.push(append(&mut file, tag, bytes));
     }
     let mut head_length = file.len();
-    if !tail.is_empty() {
+    if has_tail {
         head_length = pad(&mut file);
         for &(tag, bytes) in tail {
             entries.push(append(&mut file, tag, bytes));
+        }
+        if let Some((tag, bytes)) = bulk {
+            let start = pad(&mut file);
+            file = prepend(&file, bytes);
+            entries.push(Entry::new(tag, start..file.len()));
         }
         entries.push(Entry::new(TAIL, head_length..pad(&mut file)));
         let blocks = file[head_length..].chunks(BLOCK).enumerate();
@@ -126,6 +146,15 @@ fn append(file: &mut Vec<u8>, tag: Tag, bytes: &[u8]) -> Entry {
     let start = pad(file);
     file.extend_from_slice(bytes);
     Entry::new(tag, start..file.len())
+}
+
+/// Moves `bytes` up within their own memory, and puts `start` before them.
+fn prepend(start: &[u8], mut bytes: Vec<u8>) -> Vec<u8> {
+    let length = bytes.len();
+    bytes.resize(start.len() + length, 0);
+    bytes.copy_within(..length, start.len());
+    bytes[..start.len()].copy_from_slice(start);
+    bytes
 }
 
 /// The block's number is the seed, so that a block in the wrong place fails too.
@@ -192,8 +221,25 @@ impl<'a> Container<'a> {
 
     /// All records of a section that must be there. Sections that nobody asks for are skipped.
     pub(crate) fn section<T: Record>(&self, tag: Tag) -> Result<&'a [T]> {
+        Ok(self.records(&self.check(tag)?))
+    }
+
+    /// Checks a section that must be there, so that [`records`](Self::records) need not.
+    pub(super) fn check<T: Record>(&self, tag: Tag) -> Result<Checked<T>> {
         let range = self.find::<T>(tag)?.ok_or_else(|| misfit(tag))?;
-        <[T]>::ref_from_bytes(self.checked_bytes(range)?).map_err(|_| misfit(tag))
+        self.checked_bytes(range.clone())?;
+        Ok(Checked { range, record: PhantomData })
+    }
+
+    /// The records of a section that this container has checked.
+    #[inline]
+    pub(super) fn records<T: Record>(&self, section: &Checked<T>) -> &'a [T] {
+        <[T]>::ref_from_bytes(&self.file[section.range.clone()]).unwrap_or_default()
+    }
+
+    /// Whether the file has this section.
+    pub(super) fn has(&self, tag: Tag) -> bool {
+        self.entries.iter().any(|entry| entry.tag == tag)
     }
 
     /// A section, if the file has it, without reading or checking any of it yet.
@@ -214,7 +260,7 @@ impl<'a> Container<'a> {
 
     /// The bytes of a file with the sections of this one, and `added` as deferred ones.
     pub(super) fn with_sections(&self, added: &[(Tag, &[u8])]) -> Result<Vec<u8>> {
-        debug_assert!(added.iter().all(|(tag, _)| self.entries.iter().all(|e| e.tag != *tag)));
+        debug_assert!(added.iter().all(|(tag, _)| !self.has(*tag)));
         let (mut eager, mut deferred) = (Vec::new(), Vec::new());
         for entry in self.entries.iter().filter(|entry| ![TAIL, TAIL_SUMS].contains(&entry.tag)) {
             let range = entry.range(self.file)?;
@@ -263,6 +309,12 @@ impl<'a> Container<'a> {
         self.checked[number].store(true, Ordering::Relaxed);
         Ok(())
     }
+}
+
+/// The place of a section that has passed its checks. It borrows nothing, so an index can keep it.
+pub(super) struct Checked<T> {
+    range: Range<usize>,
+    record: PhantomData<T>,
 }
 
 /// A section whose blocks are checked as they are read.

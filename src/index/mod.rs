@@ -9,12 +9,15 @@ pub(crate) mod group;
 mod open;
 mod parse;
 pub(crate) mod tables;
+mod timing;
+mod timing_sections;
 pub(crate) mod variants;
 mod verify;
 mod wirings;
 
 pub use builder::IndexBuilder;
 pub use open::Index;
+pub use timing::{CellTiming, FlipFlop, LibraryTiming, TimingArc};
 
 use crate::error::{Error, ErrorKind};
 

@@ -11,6 +11,7 @@ use super::container::{Container, MAGIC, Tag};
 use super::filter::WideFilter;
 use super::group::{self, Group};
 use super::tables::Tables;
+use super::timing_sections::Places;
 use crate::atomic_file;
 use crate::error::{Error, Result, Warning};
 use crate::library::{BuildOptions, Cell, Source};
@@ -41,6 +42,8 @@ self_cell::self_cell!(
 pub struct Index {
     storage: Storage,
     pub(super) warnings: Vec<Warning>,
+    /// The outcome of checking the timing sections, at their first use.
+    pub(super) timing_places: OnceLock<Result<Places>>,
     wide_filter: OnceLock<WideFilter>,
     /// Per member, made when a caller first needs more than the stored orders.
     pin_groups: OnceLock<Box<[OnceLock<Group>]>>,
@@ -94,8 +97,8 @@ impl Index {
             let tables = Tables::read(&container, &catalogue.cells)?;
             Ok::<_, Error>(View { bytes, container, catalogue, tables })
         })?;
-        let (wide_filter, pin_groups) = Default::default();
-        Ok(Self { storage, warnings: Vec::new(), wide_filter, pin_groups })
+        let (timing_places, wide_filter, pin_groups) = Default::default();
+        Ok(Self { storage, warnings: Vec::new(), timing_places, wide_filter, pin_groups })
     }
 
     /// Writes the index to a temporary file, syncs it and renames it to `path`, so that a kill or

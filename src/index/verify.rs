@@ -29,13 +29,15 @@ impl Index {
     /// [`Corrupt`](ErrorKind::Corrupt), naming the first wrong entry.
     pub fn verify(&self) -> Result<()> {
         self.container().check_all()?;
+        self.verify_timing()?;
         let catalogue = Catalogue {
             options: self.options().clone(),
             work_limit: self.catalogue().work_limit,
             sources: Vec::new(),
             cells: self.cells().to_vec(),
+            has_tables: false,
         };
-        let fresh = builder::derive(catalogue, variants::BUDGET, Vec::new())?;
+        let fresh = builder::derive(catalogue, None, variants::BUDGET, Vec::new())?;
         if self.class_count() != fresh.class_count() {
             return Err(corrupt("its classes are not those of its cells"));
         }

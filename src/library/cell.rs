@@ -1,7 +1,10 @@
 //! The one cell model that every reader fills and every index stores.
 
 use std::fmt;
+use std::sync::Arc;
 
+use super::Role;
+use super::timing::{ArcData, PinTiming, Register, Terminal, TimingModel};
 use crate::truth::TruthTable;
 
 /// Whether a cell can be matched, or why not.
@@ -16,7 +19,7 @@ pub enum Status {
     Sequential,
     /// An output can float.
     Tristate,
-    /// A pad, isolation cell, level shifter, clock gate or macro.
+    /// A pad, clock gate, macro, or a cell for power management, such as a level shifter.
     Special,
     /// No output has a function: a filler, tap or diode, for example.
     NoFunction,
@@ -112,7 +115,7 @@ impl Input {
         &self.name
     }
 
-    /// The pin's capacitance: fF for Liberty, the input load as written for genlib.
+    /// The larger of the pin's rise and fall capacitances in fF, or a genlib's input load.
     pub fn capacitance(&self) -> f64 {
         self.capacitance
     }
@@ -187,6 +190,12 @@ pub struct Cell {
     pub(crate) inputs: Vec<Input>,
     pub(crate) outputs: Vec<Output>,
     pub(crate) buses: Vec<Bus>,
+    pub(crate) library: Option<Arc<str>>,
+    pub(crate) role: Role,
+    /// Whether a sequential cell is barred, which its status cannot say as well.
+    pub(crate) dont_use: bool,
+    /// Only until a builder takes the cell. An index reads its timing in place instead.
+    pub(crate) model: Option<Box<TimingModel>>,
 }
 
 impl Cell {
@@ -202,6 +211,10 @@ impl Cell {
             inputs,
             outputs,
             buses: Vec::new(),
+            library: None,
+            role: Role::Ordinary,
+            dont_use: false,
+            model: None,
         }
     }
 
@@ -226,6 +239,67 @@ impl Cell {
         self
     }
 
+    /// Adds a timing arc. An input and an output that no arc joins get one from their fixed delay.
+    ///
+    /// ```
+    /// use npnidx::{ArcData, BuildOptions, Cell, Edge, IndexBuilder, Sense, TableData, Terminal};
+    ///
+    /// let delay = TableData::new(&[10.0, 110.0], &[1.0, 5.0], &[11.0, 23.0, 21.0, 33.0])?;
+    /// let arc = ArcData::new(Terminal::Input(0), Terminal::Output(0), Sense::Negative)
+    ///     .with_delay(Edge::Rise, delay.clone())
+    ///     .with_delay(Edge::Fall, delay);
+    /// let cell = Cell::new("INV", 1.0).with_input("A", 1.0).with_output("Y", "!a".parse()?, &[20.0]);
+    /// let mut builder = IndexBuilder::new(BuildOptions::new())?;
+    /// builder.add_cell(cell.with_arc(arc))?;
+    /// let index = builder.build()?;
+    /// let arc = index.timing()?.cell(0).arcs().next().unwrap();
+    /// assert_eq!(arc.delay(Edge::Rise).unwrap().at(60.0, 3.0), 22.0);
+    /// # Ok::<(), npnidx::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_arc(mut self, arc: ArcData) -> Self {
+        let model = self.model.get_or_insert_default();
+        model.has_tables |= arc.delays.iter().any(Option::is_some);
+        model.arcs.push(arc);
+        self
+    }
+
+    /// Sets a pin's rise and fall capacitances and its limits.
+    #[must_use]
+    pub fn with_pin_timing(mut self, pin: Terminal, timing: PinTiming) -> Self {
+        self.model.get_or_insert_default().pins.push((pin, timing));
+        self
+    }
+
+    /// Sets the leakage power, in nW.
+    #[must_use]
+    pub fn with_leakage(mut self, nw: f32) -> Self {
+        self.model.get_or_insert_default().leakage = Some(nw);
+        self
+    }
+
+    /// Makes the cell a flip-flop or latch, and adds its output pins: one name for each of the
+    /// register's outputs.
+    #[must_use]
+    pub fn with_register(
+        mut self,
+        register: Register,
+        outputs: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        let output = |name: String| Output { name, truth: None, timings: Vec::new() };
+        self.outputs.extend(outputs.into_iter().map(Into::into).map(output));
+        self.status = Status::Sequential;
+        self.model.get_or_insert_default().register = Some(register);
+        self
+    }
+
+    /// Sets what the cell is meant for.
+    #[must_use]
+    pub fn with_role(mut self, role: Role) -> Self {
+        self.role = role;
+        self
+    }
+
     /// The name, as the library has it.
     pub fn name(&self) -> &str {
         &self.name
@@ -239,6 +313,39 @@ impl Cell {
     /// Whether the cell can be matched, or why not.
     pub fn status(&self) -> Status {
         self.status
+    }
+
+    /// Whether the library or an option bars a cell that could otherwise be used: its status is
+    /// [`DontUse`](Status::DontUse), or it is a barred flip-flop or latch.
+    pub fn is_dont_use(&self) -> bool {
+        self.status == Status::DontUse || self.dont_use
+    }
+
+    /// What the cell is meant for. All cells of an index of format version 1 are ordinary.
+    pub fn role(&self) -> Role {
+        self.role
+    }
+
+    /// The name of the Liberty `library` group that the cell stands in. An index of format version
+    /// 1 does not keep it.
+    pub fn library(&self) -> Option<&str> {
+        self.library.as_deref()
+    }
+
+    /// The function of each output, where it is combinational.
+    pub(crate) fn truths(&self) -> impl ExactSizeIterator<Item = Option<&TruthTable>> {
+        self.outputs.iter().map(Output::truth)
+    }
+
+    /// The name of a pin.
+    ///
+    /// # Panics
+    /// If the cell has no such pin.
+    pub fn pin_name(&self, pin: Terminal) -> &str {
+        match pin {
+            Terminal::Input(input) => &self.inputs[input].name,
+            Terminal::Output(output) => &self.outputs[output].name,
+        }
     }
 
     /// The kind of file that the cell is from; `None` if a host made it.

@@ -22,6 +22,10 @@ pub(super) const PINS: usize = 1 << 16;
 pub(super) const OUTPUTS: usize = 64;
 /// Bytes held of cells that are still being read, and separately of a library's header.
 pub(super) const DRAFT: usize = 64 << 20;
+/// Bytes of all cells' arcs and tables.
+pub(super) const TIMING: usize = 1 << 30;
+/// Values of a table that has to be sampled from others.
+pub(super) const SAMPLES: usize = 1 << 16;
 /// Bytes of finished cells: names, pins, timings and truth tables.
 const MEMORY: u64 = 256 << 20;
 /// Word operations spent on functions. Pins and arcs are charged what they take in that unit.

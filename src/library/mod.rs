@@ -1,8 +1,8 @@
 //! The cell model, and the readers that fill it from Liberty and genlib.
 
-mod catalog;
 mod cell;
 mod check;
+mod collector;
 mod export;
 mod genlib;
 mod liberty;
@@ -10,7 +10,9 @@ mod limits;
 mod names;
 mod options;
 mod reader;
+mod role;
 mod text;
+pub(crate) mod timing;
 
 pub use cell::{Bus, Cell, Format, Input, Output, Status, Timing};
 pub use export::write_genlib;
@@ -18,3 +20,5 @@ pub(crate) use names::Named;
 pub use options::BuildOptions;
 pub(crate) use reader::Reader;
 pub use reader::Source;
+pub use role::Role;
+pub use timing::{ArcData, ArcKind, Edge, PinTiming, Register, Sense, Table, TableData, Terminal};

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use globset::{GlobBuilder, GlobMatcher};
 
-use super::catalog::Catalog;
+use super::collector::Collector;
 use super::text::Text;
+use super::timing::records::TimingRecords;
 use super::{BuildOptions, Cell, Format, Status, genlib, liberty};
 use crate::error::{Error, Location, Result, Warning};
 use crate::truth::expr::excerpt;
@@ -36,6 +37,7 @@ impl Source {
 pub(crate) struct Library {
     /// In file order.
     pub(crate) cells: Vec<Cell>,
+    pub(crate) timing: TimingRecords,
     pub(crate) sources: Vec<Source>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) options: BuildOptions,
@@ -47,7 +49,7 @@ pub(crate) struct Reader {
     options: BuildOptions,
     dont_use: Vec<GlobMatcher>,
     allow: Vec<GlobMatcher>,
-    catalog: Catalog,
+    collector: Collector,
     sources: Vec<Source>,
 }
 
@@ -56,14 +58,14 @@ impl Reader {
         options.check_numbers()?;
         let all = |globs: &[String]| globs.iter().map(|glob| compile(glob)).collect::<Result<_>>();
         let (dont_use, allow) = (all(options.dont_use())?, all(options.allow())?);
-        Ok(Self { options, dont_use, allow, catalog: Catalog::default(), sources: Vec::new() })
+        Ok(Self { options, dont_use, allow, collector: Collector::default(), sources: Vec::new() })
     }
 
     /// Streams one file from `input`. `path` serves for messages and to find included files.
     pub(crate) fn read(&mut self, path: &Path, input: &mut dyn Read) -> Result<()> {
-        let mark = self.catalog.mark();
-        let hash = self.parse(path, input).inspect_err(|_| self.catalog.roll_back(mark))?;
-        self.catalog.end_file(mark, &Location::new(path.display().to_string()));
+        let mark = self.collector.mark();
+        let hash = self.parse(path, input).inspect_err(|_| self.collector.roll_back(mark))?;
+        self.collector.end_file(mark, &Location::new(path.display().to_string()));
         let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned();
         self.sources.push(Source { name, hash });
         Ok(())
@@ -75,12 +77,12 @@ impl Reader {
             Format::Liberty => liberty::read,
             Format::Genlib => genlib::read,
         };
-        read(&mut text, &self.options, &mut self.catalog).map_err(|error| text.root_cause(error))
+        read(&mut text, &self.options, &mut self.collector).map_err(|error| text.root_cause(error))
     }
 
     pub(crate) fn add_cell(&mut self, cell: Cell) -> Result<()> {
-        let mark = self.catalog.mark();
-        self.catalog.add_host(cell).inspect_err(|_| self.catalog.roll_back(mark))
+        let mark = self.collector.mark();
+        self.collector.add_host(cell).inspect_err(|_| self.collector.roll_back(mark))
     }
 
     pub(crate) fn last_source(&self) -> Option<&Source> {
@@ -89,8 +91,8 @@ impl Reader {
 
     /// Applies the globs.
     pub(crate) fn finish(self) -> Library {
-        let Self { options, dont_use, allow, catalog, sources } = self;
-        let Catalog { mut cells, mut warnings, .. } = catalog;
+        let Self { options, dont_use, allow, collector, sources } = self;
+        let Collector { mut cells, timing, mut warnings, .. } = collector;
         let passes = [
             ("dont-use", dont_use, Status::Usable, Status::DontUse),
             ("allow", allow, Status::DontUse, Status::Usable),
@@ -100,7 +102,9 @@ impl Reader {
                 let (text, mut matched) = (glob.glob().glob(), false);
                 for cell in cells.iter_mut().filter(|c| c.name == text || glob.is_match(&c.name)) {
                     matched = true;
-                    if cell.status == from {
+                    if cell.status == Status::Sequential {
+                        cell.dont_use = to == Status::DontUse;
+                    } else if cell.status == from {
                         cell.status = to;
                         cell.note = (to == Status::DontUse).then(|| format!("matches `{text}`"));
                     }
@@ -110,7 +114,7 @@ impl Reader {
                 }
             }
         }
-        Library { cells, sources, warnings, options }
+        Library { cells, timing, sources, warnings, options }
     }
 }
 

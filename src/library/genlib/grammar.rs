@@ -13,6 +13,7 @@ use crate::library::text::{Parsed, blank, decode, line_comment, number, unexpect
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct PinData {
     pub(super) input_load: f64,
+    pub(super) max_load: f64,
     /// Block delay and delay per unit of load, for a rising and for a falling output.
     pub(super) edges: [(f64, f64); 2],
 }
@@ -29,8 +30,15 @@ pub(super) enum Statement {
     Pin(Option<String>, PinData),
     /// The clock of a latch.
     Control(String, PinData),
-    /// `SEQ` or `CONSTRAINT`, which only say that the gate is a latch.
-    Sequential,
+    /// `SEQ`: the name of a latch's state, and in upper case how it is clocked.
+    Sequential {
+        state: String,
+        clocking: String,
+    },
+    /// `CONSTRAINT`: a pin of a latch, and its setup time.
+    Setup(String, f64),
+    /// `.end`, after which nothing is read.
+    End,
     /// White space, a comment or a stray semicolon.
     Nothing,
 }
@@ -113,8 +121,14 @@ fn pin_data(mut input: &[u8]) -> Parsed<'_, PinData> {
     for (slot, cause) in values.iter_mut().zip(causes) {
         (input, *slot) = value(input, cause)?;
     }
-    let [input_load, _, rise, rise_slope, fall, fall_slope] = values;
-    Ok((input, PinData { input_load, edges: [(rise, rise_slope), (fall, fall_slope)] }))
+    let [input_load, max_load, rise, rise_slope, fifth, sixth] = values;
+    // In the extended form, which ABC reads too, each edge has a third number that is not used.
+    let (input, fall) = match (|i| value(i, ""), |i| value(i, "")).parse(input) {
+        Ok((rest, (seventh, _))) => (rest, (sixth, seventh)),
+        Err(more @ nom::Err::Incomplete(_)) => return Err(more),
+        Err(_) => (input, (fifth, sixth)),
+    };
+    Ok((input, PinData { input_load, max_load, edges: [(rise, rise_slope), fall] }))
 }
 
 fn pin(input: &[u8]) -> Parsed<'_, Statement> {
@@ -140,8 +154,16 @@ pub(super) fn statement(input: &[u8]) -> Parsed<'_, Statement> {
         b"LATCH" => gate(rest, true),
         b"PIN" => pin(rest),
         b"CONTROL" => (any_name, pin_data).map(|(a, b)| Statement::Control(a, b)).parse(rest),
-        b"SEQ" => (any_name, any_name, any_name).map(|_| Statement::Sequential).parse(rest),
-        b"CONSTRAINT" => (any_name, time, time).map(|_| Statement::Sequential).parse(rest),
+        b"SEQ" => (any_name, any_name, any_name)
+            .map(|(_, state, clocking)| Statement::Sequential {
+                state,
+                clocking: clocking.to_ascii_uppercase(),
+            })
+            .parse(rest),
+        b"CONSTRAINT" => {
+            (any_name, time, time).map(|(pin, setup, _)| Statement::Setup(pin, setup)).parse(rest)
+        }
+        b".END" => Ok((rest, Statement::End)),
         _ => unexpected(input, "expected GATE, LATCH or PIN"),
     }
 }

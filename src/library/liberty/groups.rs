@@ -1,20 +1,29 @@
 //! Follows the nesting of Liberty groups, and files each statement in the draft it belongs to.
 
-use super::draft::{
-    Arc, ArcKind, BusType, CellDraft, GroupKind, Header, PinGroup, Quantity, Recent, Table,
-    Template,
-};
+use super::attribute::Flaw;
+use super::draft::{CellDraft, GroupKind, PinGroup, StateGroup};
 use super::grammar::{self, Statement};
+use super::header::{BusType, Header, Template};
+use super::leakage::LeakageGroup;
 use super::number::{self, Variables};
 use super::resolve;
+use super::timing_group::{Quantity, Recent, TableGroup, TimingGroup};
 use crate::error::{Error, Result};
-use crate::library::catalog::{Catalog, Fault};
+use crate::library::collector::{Collector, Fault};
 use crate::library::text::{Place, Text, decode};
-use crate::library::{BuildOptions, limits};
+use crate::library::{ArcKind, BuildOptions, Edge, limits};
 use crate::truth::expr::excerpt;
 
 /// A cell with more pin groups is far too wide to match, so its tables are not kept.
 const MACRO_GROUPS: usize = 512;
+/// Of a cell whose draft has grown past this many bytes, such as a memory, only what a
+/// combinational delay needs is kept, so that the rest cannot take it past its limit.
+const MACRO_SIZE: usize = limits::DRAFT / 4;
+/// A library's first cells wait until their drafts take this many bytes, in case a default follows
+/// them. Most defaults are optional, so waiting for each would hold whole libraries in memory.
+const GRACE_SIZE: usize = 1 << 20;
+/// Cells that lack a unit, template, type or default wait until their drafts take this many bytes.
+const WAITING_SIZE: usize = limits::DRAFT / 2;
 
 /// Where a statement starts. Its line is worked out only if it is asked for.
 #[derive(Clone, Copy)]
@@ -26,6 +35,11 @@ pub(super) struct Site<'a, 'r> {
 impl Site<'_, '_> {
     fn place(self) -> Place {
         self.text.place(self.left)
+    }
+
+    /// What is wrong with the attribute `key` here.
+    fn fault(self, key: &[u8], cause: &str) -> Fault {
+        Fault::new(format!("{}: {cause}", decode(key)), &self.place())
     }
 
     pub(super) fn locate(self, error: Error) -> Error {
@@ -45,14 +59,16 @@ enum Scope {
     Cell,
     /// A position in [`CellDraft::groups`].
     Pin(usize),
-    Timing(Box<Arc>),
-    /// The edge, and what the table gives.
-    Table(usize, Quantity, Box<Table>),
+    /// The last of [`CellDraft::states`].
+    State,
+    Leakage(LeakageGroup),
+    Timing(Box<TimingGroup>),
+    Table(Edge, Quantity, Box<TableGroup>),
 }
 
 pub(super) struct Groups<'a> {
     options: &'a BuildOptions,
-    catalog: &'a mut Catalog,
+    collector: &'a mut Collector,
     scopes: Vec<Scope>,
     /// Open groups, inside the scopes, whose content is not needed.
     skipped: usize,
@@ -63,6 +79,8 @@ pub(super) struct Groups<'a> {
     cell: Option<CellDraft>,
     /// Cells that wait for units, templates or types which may come later in the library.
     waiting: Vec<CellDraft>,
+    /// Whether one of them lacks something.
+    is_blocked: bool,
     /// Whether a cell of this library has been finished with the settings so far.
     settings_used: bool,
     /// Bytes held in the header and the variables, in the open cell, and in the waiting cells.
@@ -72,10 +90,10 @@ pub(super) struct Groups<'a> {
 }
 
 impl<'a> Groups<'a> {
-    pub(super) fn new(options: &'a BuildOptions, catalog: &'a mut Catalog) -> Self {
+    pub(super) fn new(options: &'a BuildOptions, collector: &'a mut Collector) -> Self {
         Self {
             options,
-            catalog,
+            collector,
             scopes: Vec::new(),
             skipped: 0,
             has_seen_library: false,
@@ -84,6 +102,7 @@ impl<'a> Groups<'a> {
             header: Header::default(),
             cell: None,
             waiting: Vec::new(),
+            is_blocked: false,
             settings_used: false,
             header_size: 0,
             draft_size: 0,
@@ -147,7 +166,21 @@ impl<'a> Groups<'a> {
         let (raw, variables) = (statement.value, &self.variables);
         let taken = match (self.scopes.last_mut(), &mut self.cell) {
             (Some(Scope::Table(_, _, table)), _) => {
-                table.set(key, raw, variables, &mut self.recent)
+                if let Err(cause) = table.set(key, raw, variables, &mut self.recent) {
+                    table.fault.get_or_insert_with(|| site.fault(key, &cause));
+                }
+                Ok(())
+            }
+            // Only two numbers of it are kept.
+            (Some(Scope::Leakage(group)), _) => {
+                group.set(key, raw, variables);
+                return Ok(());
+            }
+            (Some(Scope::State), Some(cell)) => {
+                if let Some(state) = cell.states.last_mut() {
+                    state.set(key, raw);
+                }
+                Ok(())
             }
             (Some(Scope::Timing(arc)), _) => arc.set(key, raw, variables),
             (Some(Scope::Pin(at)), Some(cell)) => {
@@ -166,10 +199,12 @@ impl<'a> Groups<'a> {
             _ if self.has_seen_library => return Err(site.syntax_error("the library has ended")),
             _ => Ok(()),
         };
-        if let (Err(cause), Some(cell)) = (taken, &mut self.cell) {
-            cell.fault.get_or_insert_with(|| {
-                Fault::new(format!("{}: {cause}", decode(key)), &site.place())
-            });
+        if let (Err(flaw), Some(cell)) = (taken, &mut self.cell) {
+            let (slot, cause) = match flaw {
+                Flaw::Fatal(cause) => (&mut cell.fault, cause),
+                Flaw::Minor(cause) => (&mut cell.remark, cause),
+            };
+            slot.get_or_insert_with(|| site.fault(key, &cause));
         }
         // Two bytes of a list may become a number of eight.
         self.hold(4 * raw.len(), site)
@@ -177,13 +212,23 @@ impl<'a> Groups<'a> {
 
     fn library_attribute(&mut self, key: &[u8], statement: Statement, site: Site) -> Result<()> {
         let (settings, raw) = (&mut self.header.settings, statement.value);
-        let before = self.settings_used.then(|| (settings.ps(), settings.ff()));
+        let before = self.settings_used.then(|| settings.clone());
         match settings.set(key, raw, &self.variables) {
-            Err(cause) => Err(site.syntax_error(&format!("{}: {cause}", decode(key)))),
-            Ok(true) if before.is_some_and(|units| units != (settings.ps(), settings.ff())) => {
-                Err(site.syntax_error("in a library this large, units must come before the cells"))
-            }
-            Ok(true) => Ok(()),
+            Err(Flaw::Fatal(cause)) => Err(site.syntax_error(&site.fault(key, &cause).cause)),
+            Err(Flaw::Minor(cause)) => self
+                .collector
+                .warn(format!("{}: {cause}; it is ignored", decode(key)), &site.place()),
+            Ok(true) => match before {
+                Some(before) if (before.ps(), before.ff()) != (settings.ps(), settings.ff()) => {
+                    Err(site
+                        .syntax_error("in a library this large, units must come before the cells"))
+                }
+                Some(before) if before != *settings => {
+                    let advice = "comes too late for the cells above it; move it before them";
+                    self.collector.warn(format!("{} {advice}", decode(key)), &site.place())
+                }
+                _ => Ok(()),
+            },
             Ok(false) if key == b"voltage_map" => {
                 let Some(comma) = raw.iter().position(|&byte| byte == b',') else { return Ok(()) };
                 self.variable(
@@ -220,7 +265,7 @@ impl<'a> Groups<'a> {
         Ok(Some(match (self.scopes.last(), &mut self.cell, key) {
             (None, _, b"library") => {
                 (self.has_seen_library, self.settings_used) = (true, false);
-                self.header = Header::default();
+                self.header = Header { name: name().into(), ..Header::default() };
                 Scope::Library(site.place())
             }
             (None, ..) if self.has_seen_library => {
@@ -243,17 +288,27 @@ impl<'a> Groups<'a> {
             }
             (Some(Scope::Library(_)), _, b"model") => {
                 let message = format!("model {} is not a cell, and is skipped", excerpt(&name()));
-                self.catalog.warn(message, &site.place())?;
+                self.collector.warn(message, &site.place())?;
                 return Ok(None);
+            }
+            (Some(Scope::Cell), Some(cell), b"ff" | b"latch") => {
+                cell.sequential = true;
+                cell.states.push(StateGroup::new(key == b"latch", name(), site.place()));
+                Scope::State
             }
             (
                 Some(Scope::Cell),
                 Some(cell),
-                b"ff" | b"latch" | b"ff_bank" | b"latch_bank" | b"statetable" | b"memory"
-                | b"state" | b"seq",
+                b"ff_bank" | b"latch_bank" | b"statetable" | b"memory" | b"state" | b"seq",
             ) => {
-                cell.sequential = true;
+                (cell.sequential, cell.has_other_state) = (true, true);
                 return Ok(None);
+            }
+            (Some(Scope::Cell), Some(cell), b"leakage_power") => {
+                if cell.leakage.total.is_some() || self.draft_size > MACRO_SIZE {
+                    return Ok(None);
+                }
+                Scope::Leakage(LeakageGroup::default())
             }
             (
                 Some(scope @ (Scope::Cell | Scope::Pin(_))),
@@ -272,26 +327,24 @@ impl<'a> Groups<'a> {
                 cell.groups.push(PinGroup::new(kind, name(), parent, site.place()));
                 Scope::Pin(cell.groups.len() - 1)
             }
-            (Some(Scope::Pin(_)), _, b"timing") => Scope::Timing(Box::default()),
+            (Some(Scope::Pin(_)), _, b"timing") => {
+                Scope::Timing(Box::new(TimingGroup::new(site.place())))
+            }
             (Some(Scope::Timing(arc)), Some(cell), _) => {
-                let (edge, quantity) = match key {
-                    b"cell_rise" => (0, Quantity::Delay),
-                    b"cell_fall" => (1, Quantity::Delay),
-                    b"rise_propagation" => (0, Quantity::Propagation),
-                    b"fall_propagation" => (1, Quantity::Propagation),
-                    b"rise_transition" => (0, Quantity::Transition),
-                    b"fall_transition" => (1, Quantity::Transition),
-                    _ => return Ok(None),
-                };
-                let has_delay = arc.edges[edge].tables[Quantity::Delay as usize].is_some();
-                let is_clocked = arc.kind != ArcKind::Combinational || cell.sequential;
-                if is_clocked
-                    || cell.groups.len() > MACRO_GROUPS
-                    || has_delay && quantity != Quantity::Delay
-                {
+                let Some((edge, quantity)) = Quantity::of_group(key) else { return Ok(None) };
+                if arc.kind.is_none() || cell.groups.len() > MACRO_GROUPS {
                     return Ok(None);
                 }
-                let table = Table::new(raw, site.place(), &mut self.recent);
+                let is_combinational = arc.kind == Some(ArcKind::Combinational) && !cell.sequential;
+                let has_delay = arc.edges[edge as usize].table(Quantity::Delay).is_some();
+                let gives_delay =
+                    is_combinational && quantity != Quantity::Constraint && !has_delay;
+                if self.draft_size > MACRO_SIZE && !gives_delay {
+                    let cause = "in a cell this large, a table that gives no combinational delay";
+                    cell.remark.get_or_insert_with(|| site.fault(key, cause));
+                    return Ok(None);
+                }
+                let table = TableGroup::new(raw, site.place(), &mut self.recent);
                 Scope::Table(edge, quantity, Box::new(table))
             }
             _ => return Ok(None),
@@ -310,13 +363,15 @@ impl<'a> Groups<'a> {
     fn close_scope(&mut self) -> Result<()> {
         match (self.scopes.pop(), self.scopes.last_mut(), &mut self.cell) {
             (Some(Scope::Table(edge, quantity, table)), Some(Scope::Timing(arc)), _) => {
-                arc.edges[edge].tables[quantity as usize] = Some(table);
+                arc.edges[edge as usize].tables[quantity as usize] = Some(table);
             }
-            (Some(Scope::Timing(arc)), Some(Scope::Pin(pin)), Some(cell)) => match arc.kind {
-                ArcKind::Combinational => cell.groups[*pin].arcs.push(*arc),
-                ArcKind::Clocked => cell.sequential = true,
-                ArcKind::Other => {}
-            },
+            (Some(Scope::Timing(arc)), Some(Scope::Pin(pin)), Some(cell)) => {
+                cell.sequential |= matches!(arc.kind, Some(ArcKind::Clock(_)));
+                if arc.kind.is_some() {
+                    cell.groups[*pin].arcs.push(*arc);
+                }
+            }
+            (Some(Scope::Leakage(group)), _, Some(cell)) => cell.leakage.add(&group),
             (Some(Scope::Template(name, template)), ..) => {
                 self.header.templates.insert(name, *template);
             }
@@ -326,11 +381,15 @@ impl<'a> Groups<'a> {
             }
             (Some(Scope::Cell), ..) => {
                 let cell = self.cell.take();
-                let ready = self.waiting.is_empty()
-                    && cell.iter().all(|cell| resolve::is_ready(cell, &self.header));
+                self.is_blocked |= cell.iter().any(|cell| !resolve::is_ready(cell, &self.header));
                 self.waiting.extend(cell);
                 self.waiting_size += std::mem::take(&mut self.draft_size);
-                if ready || self.waiting_size > limits::DRAFT / 4 {
+                let patience = match (self.is_blocked, self.settings_used) {
+                    (true, _) => WAITING_SIZE,
+                    (false, false) => GRACE_SIZE,
+                    (false, true) => 0,
+                };
+                if self.waiting_size >= patience {
                     self.finish_cells()?;
                 }
             }
@@ -342,11 +401,11 @@ impl<'a> Groups<'a> {
 
     fn finish_cells(&mut self) -> Result<()> {
         for draft in self.waiting.drain(..) {
-            let entry = resolve::entry(&draft, &self.header, self.options, self.catalog);
-            self.catalog.add(entry.map_err(|error| draft.place.error(error))?)?;
+            let entry = resolve::entry(&draft, &self.header, self.options, self.collector);
+            self.collector.add(entry.map_err(|error| draft.place.error(error))?)?;
             self.settings_used = true;
         }
-        self.waiting_size = 0;
+        (self.waiting_size, self.is_blocked) = (0, false);
         Ok(())
     }
 }

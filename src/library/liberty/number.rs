@@ -28,6 +28,12 @@ pub(super) fn scalar(raw: &[u8], variables: &Variables) -> Result<f64, String> {
     value.ok_or_else(|| not_a_number(&text))
 }
 
+/// A [`scalar`] that may not be negative.
+pub(super) fn size(raw: &[u8], variables: &Variables) -> Result<f64, String> {
+    let value = scalar(raw, variables)?;
+    if value < 0.0 { Err(format!("{value} is negative")) } else { Ok(value) }
+}
+
 struct Arithmetic<'a> {
     rest: &'a str,
     variables: &'a Variables,

@@ -2,12 +2,16 @@
 
 use hashbrown::HashMap;
 
-use super::draft::{CellDraft, Direction, GroupKind, Header, PinGroup};
+use super::draft::{CellDraft, Direction, GroupKind, PinGroup};
 use super::grammar;
+use super::header::Header;
 use crate::error::Result;
-use crate::library::catalog::Fault;
+use crate::library::collector::Fault;
 use crate::library::{Bus, limits};
 use crate::truth::expr::excerpt;
+
+/// The most groups that describe one pin. Each is compared with the others.
+const MAX_GROUPS: usize = 256;
 
 /// A pin's part in one group.
 #[derive(Clone, Copy)]
@@ -82,6 +86,18 @@ fn expand(name: &str) -> Vec<String> {
     }
 }
 
+/// Whether two groups give one pin different directions or functions.
+fn contradict(a: &PinGroup, b: &PinGroup) -> bool {
+    let is_input = |group: &PinGroup| group.direction == Some(Direction::Input);
+    a.direction.zip(b.direction).is_some_and(|(a, b)| a != b)
+        || match (&a.function, &b.function) {
+            (Some((a, _)), Some((b, _))) => a != b,
+            (Some(_), None) => is_input(b) && !is_input(a),
+            (None, Some(_)) => is_input(a) && !is_input(b),
+            (None, None) => false,
+        }
+}
+
 /// What a bus or bundle consists of.
 enum Layout {
     Members(Vec<String>),
@@ -107,7 +123,8 @@ impl Layout {
 
 impl<'a> Pins<'a> {
     pub(super) fn new(draft: &'a CellDraft, header: &'a Header) -> Result<Self> {
-        let style = header.settings.bus_naming_style.as_deref();
+        let style =
+            draft.bus_naming_style.as_deref().or(header.settings.bus_naming_style.as_deref());
         let is_style = |s: &&str| s.len() < 32 && s.matches("%s").count() == 1 && s.contains("%d");
         let mut pins = Self {
             list: Vec::with_capacity(draft.groups.len()),
@@ -160,7 +177,12 @@ impl<'a> Pins<'a> {
             let is_plain =
                 |group: &PinGroup| group.kind == GroupKind::Pin && group.parent.is_none();
             let last = members.last().map(|member| member.group);
-            if is_plain(group) && last.is_some_and(is_plain) {
+            // A pin's groups add up, unless they disagree on what the pin is.
+            let mut others =
+                members.iter().map(|member| member.group).filter(|other| is_plain(other));
+            if members.len() > MAX_GROUPS
+                || is_plain(group) && others.any(|other| contradict(group, other))
+            {
                 self.declared_twice(position, group);
             }
             // A pin that its bus does not list still inherits from it.
@@ -174,6 +196,9 @@ impl<'a> Pins<'a> {
     }
 
     fn add_bus(&mut self, name: &str, group: &'a PinGroup, layout: &Layout) -> Result<()> {
+        if let Some(known) = self.buses.get(&name.replace('\\', "")) {
+            return self.repeat_bus(known.clone(), group);
+        }
         let names: Vec<_> = match layout {
             Layout::Members(names) => names.clone(),
             _ if range(name).is_some() => expand(name),
@@ -212,16 +237,43 @@ impl<'a> Pins<'a> {
         Ok(())
     }
 
+    /// Adds a further group to a bus or bundle that consists of `pins`.
+    fn repeat_bus(&mut self, pins: Vec<usize>, group: &'a PinGroup) -> Result<()> {
+        let width = pins.len();
+        for (bit, pin) in pins.into_iter().enumerate() {
+            self.count_member()?;
+            let members = &mut self.list[pin].members;
+            let first = members[0].group;
+            let has_same_pins = group.members.is_empty() || group.members == first.members;
+            if members.len() > MAX_GROUPS
+                || first.kind != group.kind
+                || !has_same_pins
+                || contradict(first, group)
+            {
+                self.declared_twice(pin, group);
+                continue;
+            }
+            let own = members.iter().position(|member| member.group.kind == GroupKind::Pin);
+            members.insert(own.unwrap_or(members.len()), Member { group, bit, width });
+        }
+        Ok(())
+    }
+
     fn bit_name(&self, bus: &str, bit: i64) -> String {
         self.style.replace("%d", &bit.to_string()).replacen("%s", bus, 1)
     }
 
-    /// The position of a pin, which is added if it is new.
-    fn position(&mut self, name: String) -> Result<usize> {
+    fn count_member(&mut self) -> Result<()> {
         self.size += 1;
         if self.size > limits::PINS {
             return Err(limits::exceeded("the cell's pins are", limits::PINS));
         }
+        Ok(())
+    }
+
+    /// The position of a pin, which is added if it is new.
+    fn position(&mut self, name: String) -> Result<usize> {
+        self.count_member()?;
         Ok(*self.positions.entry(name.replace('\\', "")).or_insert_with(|| {
             self.list.push(Pin { name, members: Vec::new() });
             self.list.len() - 1

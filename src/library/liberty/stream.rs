@@ -7,7 +7,7 @@ use super::grammar::{self, Kind};
 use super::groups::{Groups, Site};
 use super::plain;
 use crate::error::{Error, ErrorKind, Result};
-use crate::library::catalog::Catalog;
+use crate::library::collector::Collector;
 use crate::library::text::Text;
 use crate::library::{BuildOptions, limits};
 
@@ -15,10 +15,10 @@ use crate::library::{BuildOptions, limits};
 pub(in crate::library) fn read(
     text: &mut Text,
     options: &BuildOptions,
-    catalog: &mut Catalog,
+    collector: &mut Collector,
 ) -> Result<u128> {
     let open_files = vec![text.path().canonicalize().unwrap_or_default()];
-    let mut stream = Stream { groups: Groups::new(options, catalog), open_files, includes: 0 };
+    let mut stream = Stream { groups: Groups::new(options, collector), open_files, includes: 0 };
     let hash = stream.file(text)?;
     if !stream.groups.has_seen_library() {
         let error = Error::new(ErrorKind::Syntax, "the file holds no Liberty or genlib library");

@@ -1,84 +1,71 @@
-//! The `values` of a table. A delay needs four of some fifty, and converting is the costly part of
-//! reading, so plain decimals are only checked and counted until one is asked for.
+//! The `values` of a table. They are most of a library's text, so plain decimals take a fast route.
+//!
+//! That route classifies 64 bytes at a time, which checks the syntax and finds where each number
+//! starts and ends without a branch per byte. Each number is then converted as one 128-bit word.
+//! Any other spelling goes to [`number::list`], and both give exactly the same numbers.
 
 use super::number::{self, List, Variables};
 use super::scan::{Bytes, mask};
 
-pub(super) enum Values {
-    Converted(List),
-    Plain(Decimals),
+#[derive(Default)]
+pub(super) struct Values {
+    pub(super) numbers: Vec<f64>,
+    strings: Strings,
 }
 
-impl Default for Values {
+/// How the numbers are spread over the quoted strings.
+enum Strings {
+    /// Each holds this many.
+    Even(usize),
+    /// How many there are up to the end of each.
+    Ends(Vec<usize>),
+}
+
+impl Default for Strings {
     fn default() -> Self {
-        Self::Converted(List::default())
+        Self::Ends(Vec::new())
+    }
+}
+
+impl From<List> for Values {
+    fn from(list: List) -> Self {
+        Self { numbers: list.numbers, strings: Strings::Ends(list.ends) }
     }
 }
 
 impl Values {
     pub(super) fn new(raw: &[u8], variables: &Variables) -> Result<Self, String> {
-        match Decimals::scan(raw) {
-            Some(decimals) => Ok(Self::Plain(decimals)),
-            None => number::list(raw, variables).map(Self::Converted),
-        }
-    }
-
-    pub(super) fn len(&self) -> usize {
-        match self {
-            Self::Converted(list) => list.numbers.len(),
-            Self::Plain(decimals) => decimals.count,
-        }
-    }
-
-    pub(super) fn get(&self, position: usize) -> f64 {
-        match self {
-            Self::Converted(list) => list.numbers[position],
-            Self::Plain(decimals) => decimals.get(position),
+        match Self::plain(raw) {
+            Some(values) => Ok(values),
+            None => number::list(raw, variables).map(Self::from),
         }
     }
 
     /// Whether the strings suit rows of this length. A string may hold several rows or part of
     /// one; if it straddles two, the table's axes are mixed up.
     pub(super) fn has_rows_of(&self, row: usize) -> bool {
-        match self {
-            Self::Converted(List { numbers, ends }) => {
+        match &self.strings {
+            Strings::Ends(ends) => {
                 let at_row_ends = ends.iter().filter(|&end| end % row == 0).count();
-                at_row_ends == ends.len() || at_row_ends == numbers.len() / row
+                at_row_ends == ends.len() || at_row_ends == self.numbers.len() / row
             }
-            Self::Plain(Decimals { per_string, .. }) => {
-                per_string % row == 0 || row.is_multiple_of(*per_string)
-            }
+            Strings::Even(per_string) => per_string % row == 0 || row.is_multiple_of(*per_string),
         }
     }
-}
 
-/// Strings that each hold the same count of numbers like `-1.25`.
-pub(super) struct Decimals {
-    text: Box<[u8]>,
-    blocks: Vec<Block>,
-    count: usize,
-    per_string: usize,
-}
-
-/// Up to 64 bytes of the text, cut between numbers.
-struct Block {
-    offset: u32,
-    numbers_before: u32,
-    /// The bytes at which numbers start.
-    starts: u64,
-}
-
-impl Decimals {
-    /// `None` for any other list, faulty or not.
-    fn scan(raw: &[u8]) -> Option<Self> {
-        let mut blocks = Vec::with_capacity(raw.len() / 48 + 1);
-        let (mut offset, mut count, mut per_string, mut string_start) = (0, 0, 0, 0);
+    /// Reads strings that each hold the same count of numbers like `-1.25`. `None` for any other
+    /// list, faulty or not.
+    fn plain(raw: &[u8]) -> Option<Self> {
+        let mut numbers = Vec::with_capacity(raw.len() / 6);
+        let (mut offset, mut per_string, mut string_start) = (0, 0, 0);
         while offset < raw.len() {
-            let mut padded = [b' '; 64];
-            let bytes = raw[offset..].first_chunk().unwrap_or_else(|| {
+            // A word is read from the start of each number, so it may reach past the 64 bytes.
+            let mut padded = [b' '; 64 + WORD];
+            let window = raw[offset..].first_chunk().unwrap_or_else(|| {
                 padded[..raw.len() - offset].copy_from_slice(&raw[offset..]);
                 &padded
             });
+            let bytes = window.first_chunk::<64>()?;
             let digits = mask(bytes, |bytes| bytes.within(b'0', b'9'));
             let points = mask(bytes, |bytes| bytes.is(b'.'));
             let quotes = mask(bytes, |bytes| bytes.is(b'"'));
@@ -97,10 +84,10 @@ impl Decimals {
             if !good & used != 0 {
                 return None;
             }
-            let starts = (digits | signs) & after_gap & used;
+            let mut starts = digits & (after_gap | signs << 1) & used;
             let mut quotes = quotes;
             while quotes != 0 {
-                let end = count + (starts & (quotes - 1) & !quotes).count_ones() as usize;
+                let end = numbers.len() + (starts & (quotes - 1) & !quotes).count_ones() as usize;
                 if per_string == 0 {
                     per_string = end;
                 } else if end != string_start && end != string_start + per_string {
@@ -108,26 +95,63 @@ impl Decimals {
                 }
                 (string_start, quotes) = (end, quotes & (quotes - 1));
             }
-            blocks.push(Block { offset: offset as u32, numbers_before: count as u32, starts });
-            count += starts.count_ones() as usize;
+            while starts != 0 {
+                let start = starts.trailing_zeros() as usize;
+                let whole = (!digits >> start).trailing_zeros() as usize;
+                let length = (gaps >> start).trailing_zeros() as usize;
+                let magnitude = match length < WORD {
+                    true => decimal(window[start..].first_chunk()?, whole, length),
+                    false => fast_float2::parse(&window[start..start + length]).ok()?,
+                };
+                let sign = signs << 1 >> start << 63;
+                numbers.push(f64::from_bits(magnitude.to_bits() | sign));
+                starts &= starts - 1;
+            }
             offset += length as usize;
         }
-        (count == string_start && count > 0).then(|| Self {
-            text: raw.into(),
-            blocks,
-            count,
-            per_string,
-        })
+        let is_whole = numbers.len() == string_start && !numbers.is_empty();
+        is_whole.then_some(Self { numbers, strings: Strings::Even(per_string) })
     }
+}
 
-    fn get(&self, position: usize) -> f64 {
-        let after = self.blocks.partition_point(|block| block.numbers_before as usize <= position);
-        let block = &self.blocks[after - 1];
-        let starts =
-            (block.numbers_before as usize..position).fold(block.starts, |s, _| s & (s - 1));
-        let start = (block.offset + starts.trailing_zeros()) as usize;
-        fast_float2::parse_partial(&self.text[start..]).map_or(f64::NAN, |(value, _)| value)
+/// The bytes that [`decimal`] converts at once.
+const WORD: usize = 16;
+
+/// For each count of leading bytes, the bits of them that hold a digit's value.
+static DIGITS: [u128; WORD + 1] = {
+    let (mut masks, mut count) = ([0; WORD + 1], 0);
+    while count < WORD {
+        masks[count + 1] = masks[count] << 8 | 0x0f;
+        count += 1;
     }
+    masks
+};
+
+/// For each count of digits before the point, ten to the power of 15 less that count.
+static SCALES: [f64; WORD] =
+    [1e15, 1e14, 1e13, 1e12, 1e11, 1e10, 1e9, 1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 1e2, 1e1, 1e0];
+
+/// The number in the first `length` bytes of `text`: `whole` digits, then perhaps a point and
+/// more digits.
+///
+/// Padded with zeros to 15 digits it is an integer that an `f64` holds exactly, as it does the
+/// power of ten to divide by. So the one division rounds correctly.
+#[inline(always)]
+fn decimal(text: &[u8; WORD], whole: usize, length: usize) -> f64 {
+    debug_assert!(whole <= length && length < WORD);
+    let (text, whole, length) = (u128::from_le_bytes(*text), whole % WORD, length % WORD);
+    // The whole part moves one byte on, over the point, and leaves a leading zero.
+    let digits = (text & DIGITS[whole]) << 8 | text & DIGITS[length] & !DIGITS[whole + 1];
+    let integer = eight_digits(digits as u64) * 100_000_000 + eight_digits((digits >> 64) as u64);
+    integer as i64 as f64 / SCALES[whole]
+}
+
+/// The value of eight digits, the leading one in the low byte. Each step joins neighbours.
+#[inline(always)]
+fn eight_digits(digits: u64) -> u64 {
+    let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
+    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
+    fours.wrapping_mul(10_000 << 32 | 1) >> 32
 }
 
 #[cfg(test)]
@@ -139,7 +163,7 @@ mod tests {
         let (mut rng, mut scanned) = (fastrand::Rng::with_seed(1), 0);
         for _ in 0..30_000 {
             let (rows, columns) = (rng.usize(1..5), rng.usize(1..8));
-            let mut number = |_| format!("{:.*}", rng.usize(..12), rng.f64() * 200.0 - 20.0);
+            let mut number = |_| format!("{:.*}", rng.usize(..16), rng.f64() * 200.0 - 20.0);
             let row =
                 |_| format!("\"{}\"", (0..columns).map(&mut number).collect::<Vec<_>>().join(", "));
             let mut text = (0..rows).map(row).collect::<Vec<_>>().join(", \\\n  ").into_bytes();
@@ -147,16 +171,16 @@ mod tests {
                 let at = rng.usize(..text.len());
                 text[at] = *rng.choice(b"0.-e, \"\\\nx").unwrap();
             }
-            let Some(decimals) = Decimals::scan(&text) else { continue };
+            let Some(decimals) = Values::plain(&text) else { continue };
             let shown = String::from_utf8_lossy(&text);
-            let converted =
-                Values::Converted(number::list(&text, &Variables::new()).expect(&shown));
+            let converted = Values::from(number::list(&text, &Variables::new()).expect(&shown));
             let facts = |values: Values| {
-                let rows = (1..=values.len()).filter(|&row| values.len().is_multiple_of(row));
+                let count = values.numbers.len();
+                let rows = (1..=count).filter(|&row| count.is_multiple_of(row));
                 let rows: Vec<_> = rows.map(|row| values.has_rows_of(row)).collect();
-                ((0..values.len()).map(|at| values.get(at)).collect::<Vec<_>>(), rows)
+                (values.numbers, rows)
             };
-            assert_eq!(facts(Values::Plain(decimals)), facts(converted), "{shown}");
+            assert_eq!(facts(decimals), facts(converted), "{shown}");
             scanned += 1;
         }
         assert!(scanned > 10_000, "{scanned}");

@@ -2,9 +2,11 @@
 
 use hashbrown::HashMap;
 
-use super::limits::Budget;
+use super::limits::{self, Budget};
 use super::text::Place;
-use super::{Cell, Input, Output, Status, Timing, check};
+use super::timing::records::{Checkpoint, TimingRecords};
+use super::timing::{PinTiming, TimingModel, untimed_pairs};
+use super::{Cell, Input, Output, Role, Status, Timing, check};
 use crate::error::{Error, ErrorKind, Result, Warning};
 use crate::truth::expr::excerpt;
 
@@ -32,17 +34,20 @@ pub(super) struct Entry {
     pub(super) has_area: bool,
 }
 
-/// A state of the catalog to return to.
+/// A state of the collector to return to.
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
     cells: usize,
     warnings: usize,
     budget: Budget,
+    timing: Checkpoint,
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Catalog {
+pub(super) struct Collector {
     pub(super) cells: Vec<Cell>,
+    /// The timing of each of the cells.
+    pub(super) timing: TimingRecords,
     pub(super) warnings: Vec<Warning>,
     pub(super) budget: Budget,
     /// Each name's cell, and its place unless a host tool made it.
@@ -52,9 +57,14 @@ pub(super) struct Catalog {
     without_area: Vec<Warning>,
 }
 
-impl Catalog {
+impl Collector {
     pub(super) fn mark(&self) -> Mark {
-        Mark { cells: self.cells.len(), warnings: self.warnings.len(), budget: self.budget }
+        Mark {
+            cells: self.cells.len(),
+            warnings: self.warnings.len(),
+            budget: self.budget,
+            timing: self.timing.checkpoint(),
+        }
     }
 
     pub(super) fn roll_back(&mut self, mark: Mark) {
@@ -63,6 +73,7 @@ impl Catalog {
         }
         self.warnings.truncate(mark.warnings);
         self.budget = mark.budget;
+        self.timing.roll_back(mark.timing);
         self.untimed.clear();
         self.without_area.clear();
     }
@@ -77,7 +88,7 @@ impl Catalog {
     pub(super) fn add(&mut self, entry: Entry) -> Result<()> {
         let Entry { mut cell, place, fault, untimed, has_area } = entry;
         if let Some(cause) = check::name_fault(&cell.name) {
-            let long = cell.name.len() > super::limits::NAME;
+            let long = cell.name.len() > limits::NAME;
             let kind = if long { ErrorKind::Limit } else { ErrorKind::Syntax };
             return Err(place.error(Error::new(kind, cause)));
         }
@@ -93,6 +104,9 @@ impl Catalog {
             }
         }
         check::clear_bad_numbers(&mut cell);
+        if cell.role == Role::Ordinary && cell.outputs.iter().any(|pin| pin.truth.is_some()) {
+            cell.role = Role::from_name(&cell.name, cell.inputs.len());
+        }
         if cell.status == Status::Usable && !self.names.contains_key(&cell.name) {
             let name = &cell.name;
             if let Some((input, output)) = untimed {
@@ -110,7 +124,8 @@ impl Catalog {
 
     /// Checks a host tool's cell, and adds it.
     pub(super) fn add_host(&mut self, mut cell: Cell) -> Result<()> {
-        if let Some(fault) = check::fault(&cell) {
+        let model_fault = || cell.model.as_ref()?.fault(cell.inputs.len(), cell.outputs.len());
+        if let Some(fault) = check::fault(&cell).or_else(model_fault) {
             return Err(Error::argument(format!("cell {}: {fault}", excerpt(&cell.name))));
         }
         // A cell cloned from an index keeps the status that bars it.
@@ -123,12 +138,14 @@ impl Catalog {
         self.insert(cell, None)
     }
 
-    fn insert(&mut self, cell: Cell, place: Option<&Place>) -> Result<()> {
+    fn insert(&mut self, mut cell: Cell, place: Option<&Place>) -> Result<()> {
         self.budget.hold(size_without_tables(&cell))?;
         let Some((first, first_place)) = self.names.get(&cell.name) else {
             self.names.insert(cell.name.clone(), (self.cells.len(), place.cloned()));
+            let model = cell.model.take().map(|model| *model).unwrap_or_default();
+            let recorded = self.record_timing(&cell, model);
             self.cells.push(cell);
-            return Ok(());
+            return recorded;
         };
         let (first, name) = (&self.cells[*first], &cell.name);
         let origin = first_place.as_ref().map_or("in memory".into(), |at| format!("at {at}"));
@@ -145,6 +162,30 @@ impl Catalog {
             Some(place) => place.warning(message),
             None => Warning::new(message),
         });
+        Ok(())
+    }
+
+    /// Appends a cell's timing. An input that a function depends on, and from which no arc leads
+    /// there, gets an arc from its fixed delay, so that a timer never meets a gap.
+    fn record_timing(&mut self, cell: &Cell, mut model: TimingModel) -> Result<()> {
+        if cell.inputs.len() + cell.outputs.len() <= TimingModel::MAX_PINS {
+            let arcs = model.arcs.iter().map(|arc| (arc.from, arc.to, arc.kind));
+            for (input, number) in untimed_pairs(cell.truths(), arcs) {
+                let output = &cell.outputs[number];
+                if let (Some(truth), Some(timing)) = (&output.truth, output.timings.get(input)) {
+                    model.add_linear_arc(
+                        input,
+                        (number, truth),
+                        [(timing.intrinsic, timing.slope); 2],
+                    );
+                }
+            }
+        }
+        let inputs = cell.inputs.iter().map(|pin| PinTiming::uniform(pin.capacitance)).collect();
+        self.timing.push(&model, inputs, cell.outputs.len());
+        if self.timing.size() > limits::TIMING {
+            return Err(limits::exceeded_bytes("the cells' arcs and tables are", limits::TIMING));
+        }
         Ok(())
     }
 

@@ -1,0 +1,57 @@
+//! One figure for a cell's leakage, from the several ways in which Liberty gives it.
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::number::{self, Variables};
+
+/// A `leakage_power` group: the power through one supply pin in one state of the cell.
+#[derive(Default)]
+pub(super) struct LeakageGroup {
+    value: Option<f64>,
+    /// A hash of its `when`.
+    state: Option<u64>,
+}
+
+impl LeakageGroup {
+    pub(super) fn set(&mut self, key: &[u8], raw: &[u8], variables: &Variables) {
+        match key {
+            b"value" => self.value = number::scalar(raw, variables).ok(),
+            b"when" => self.state = Some(xxh3_64(raw)),
+            _ => {}
+        }
+    }
+}
+
+/// What a cell says of its leakage, in the library's unit.
+#[derive(Default)]
+pub(super) struct Leakage {
+    /// Its `cell_leakage_power`.
+    pub(super) total: Option<f64>,
+    /// The sum over the groups without a state, and the sum over those with one.
+    in_any_state: Option<f64>,
+    in_states: f64,
+    states: Vec<u64>,
+}
+
+impl Leakage {
+    pub(super) fn add(&mut self, group: &LeakageGroup) {
+        match (group.value, group.state) {
+            (Some(value), None) => *self.in_any_state.get_or_insert(0.0) += value,
+            (Some(value), Some(state)) => {
+                self.in_states += value;
+                self.states.push(state);
+            }
+            (None, _) => {}
+        }
+    }
+
+    /// The total if there is one, else the groups without a state, else the mean over the states.
+    pub(super) fn value(&self) -> Option<f64> {
+        self.total.or(self.in_any_state).or_else(|| {
+            let mut states = self.states.clone();
+            states.sort_unstable();
+            states.dedup();
+            (!states.is_empty()).then(|| self.in_states / states.len() as f64)
+        })
+    }
+}

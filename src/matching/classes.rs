@@ -1,0 +1,32 @@
+//! Listing an index's classes.
+
+use super::Matches;
+use super::literals::{Packed, Shape};
+use crate::index::Index;
+
+impl Index {
+    /// Every class, in the order of their [numbers](Matches::class_id), as the matches of its own
+    /// canonical [form](Matches::form).
+    ///
+    /// ```
+    /// let index = npnidx::Index::open_or_build("libraries/sample.lib")?;
+    /// for class in index.classes() {
+    ///     let cheapest = class.bindings().next().expect("a class has a cell");
+    ///     cheapest.check(&class.form().expect("and a form"))?;
+    /// }
+    /// # Ok::<(), npnidx::Error>(())
+    /// ```
+    pub fn classes(&self) -> impl ExactSizeIterator<Item = Matches<'_>> {
+        self.tables().classes.iter().enumerate().map(|(number, class)| {
+            let inputs = class.inputs();
+            let identity =
+                std::array::from_fn(|input| if input < inputs { (input as u8) << 1 } else { 0 });
+            Matches {
+                index: self,
+                class: number as u32,
+                shape: Shape::new(inputs, false),
+                literals: Packed::new(&identity),
+            }
+        })
+    }
+}

@@ -1,0 +1,48 @@
+//! The ports of the BLIF that a script reads, which the answer must have too.
+//!
+//! The real ABC reads the logic, so only the head of the file is parsed here.
+
+use std::fs;
+use std::path::Path;
+
+use npnidx::mapper::Netlist;
+
+use crate::script::Unhandled;
+
+#[derive(Default)]
+pub struct BlifPorts {
+    pub model: String,
+    inputs: Vec<String>,
+    outputs: Vec<String>,
+    /// Whether the logic has library cells in it, which ABC can read only after the library.
+    pub is_mapped: bool,
+}
+
+impl BlifPorts {
+    pub fn read(path: &Path) -> Result<Self, Unhandled> {
+        let bytes = fs::read(path).map_err(|error| Unhandled::unreadable(path, error))?;
+        let first = |keyword: &str| memchr::memmem::find(&bytes, keyword.as_bytes());
+        let mut ports = Self { is_mapped: first(".gate ").is_some(), ..Self::default() };
+        let head = String::from_utf8_lossy(&bytes[..first("\n.names").unwrap_or(bytes.len())]);
+        for line in head.replace("\\\n", " ").lines() {
+            let code = line.split_once('#').map_or(line, |(code, _)| code);
+            let mut words = code.split_ascii_whitespace().map(String::from);
+            match words.next().as_deref() {
+                Some(".model") => ports.model = words.next().unwrap_or_default(),
+                Some(".inputs") => ports.inputs.extend(words),
+                Some(".outputs") => ports.outputs.extend(words),
+                Some(".end") => break,
+                _ => {}
+            }
+        }
+        Ok(ports)
+    }
+
+    /// Whether a netlist has just these ports, in this order.
+    pub fn are_those_of(&self, netlist: &Netlist<'_>) -> bool {
+        let inputs = (0..netlist.input_count()).map(|net| netlist.net_name(net));
+        let outputs = netlist.output_nets().iter().map(|&net| netlist.net_name(net));
+        inputs.eq(self.inputs.iter().map(String::as_str))
+            && outputs.eq(self.outputs.iter().map(String::as_str))
+    }
+}

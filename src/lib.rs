@@ -40,7 +40,6 @@
 //! - `cli` (default): the `npnidx` command, and `mapper`. Embedders turn it off with
 //!   `default-features = false`.
 
-mod atomic_file;
 mod error;
 #[cfg_attr(
     not(feature = "cli"),

@@ -1,10 +1,14 @@
-//! Files as people really have them: the one text layer under every reader, and what kind of file
-//! a path holds.
+//! Files as people really have them: the one text layer under every reader, what kind of file a
+//! path holds, and writing one without destroying another.
 
 mod gzip;
 mod kind;
 mod peek;
+mod protect;
 mod text;
+mod write;
 
 pub use kind::FileKind;
+pub use protect::check_replaceable;
 pub use text::{TextReader, decode, is_blank, tidy_lines};
+pub use write::write;

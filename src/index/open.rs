@@ -12,8 +12,8 @@ use super::filter::WideFilter;
 use super::group::{self, Group};
 use super::tables::Tables;
 use super::timing_sections::Places;
-use crate::atomic_file;
 use crate::error::{Error, Result, Warning};
+use crate::files::{self, FileKind};
 use crate::library::{BuildOptions, Cell, Source};
 use crate::npn::Canonicalizer;
 
@@ -102,9 +102,15 @@ impl Index {
     }
 
     /// Writes the index to a temporary file, syncs it and renames it to `path`, so that a kill or
-    /// a full disk leaves an existing file as it was.
+    /// a full disk leaves an existing file as it was. A link or a descriptor is written through.
+    ///
+    /// # Errors
+    /// [`Io`](crate::ErrorKind::Io), or [`InvalidArgument`](crate::ErrorKind::InvalidArgument) if
+    /// `path` is write-protected or holds something else than an index, such as a library. To
+    /// replace such a file, remove it first.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        atomic_file::write(path.as_ref(), |out| out.write_all(self.as_bytes()))
+        files::check_replaceable(path.as_ref(), FileKind::Index)?;
+        files::write(path.as_ref(), |out| out.write_all(self.as_bytes()))
             .map_err(|error| Error::io(path.as_ref(), &error))
     }
 

@@ -37,12 +37,15 @@ pub fn write_genlib(cells: &[Cell], out: impl Write) -> Result<Vec<Warning>> {
             warn(&format!("is left out: genlib cannot hold the name `{name}`"));
             continue;
         }
-        if cell.outputs.len() > 2 {
-            warn("has more than two outputs, which ABC does not take for one cell");
+        if let Some(fault) = cell.abc_fault() {
+            warn(fault);
         }
-        let mut tables = cell.outputs.iter().filter_map(|output| output.truth());
-        if tables.any(|truth| !(0..truth.inputs()).all(|input| truth.depends_on(input))) {
-            warn("has an output that ignores an input; ABC reads that, but its `map` may abort");
+        // That reader starts a new gate at every line in which it finds the word.
+        if let Some(pin) = cell.inputs.iter().find(|pin| pin.name.contains("GATE")) {
+            let pin = &pin.name;
+            warn(&format!(
+                "has a pin {pin}; mockturtle stops at a line with `GATE` in a pin's name"
+            ));
         }
         written.push(cell);
     }

@@ -1,5 +1,6 @@
 //! The cell model, and the readers that fill it from Liberty and genlib.
 
+mod abc;
 mod cell;
 mod check;
 mod collector;

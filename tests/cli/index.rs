@@ -88,3 +88,11 @@ fn a_failed_build_leaves_the_old_index_and_the_inputs_alone() {
     assert!(fs::read(&index).unwrap() == old);
     assert_eq!(fs::read_dir(scratch.path("")).unwrap().count(), 2);
 }
+
+#[test]
+fn export_warns_of_a_pin_at_which_mockturtle_stops() {
+    let run = npnidx(&["export", "tests/faults/pin-named-gate.lib", "-o", "-"], "");
+    assert!(run.status == 0 && run.out.contains("PIN GATE_N "));
+    assert!(run.err.starts_with("warning: cell AN has a pin GATE_N; mockturtle"), "{}", run.err);
+    assert_eq!(run.err.lines().count(), 1);
+}

@@ -7,7 +7,9 @@ mod canon;
 mod common;
 mod index;
 mod map;
+mod outputs;
 mod query;
+mod saved;
 mod shell;
 
 use serde_json::Value;

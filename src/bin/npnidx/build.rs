@@ -4,9 +4,11 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
+use npnidx::internal::FileKind;
 
+use crate::destination::{Destination, ForceArg};
 use crate::source::SourceArgs;
-use crate::{Outcome, info, output};
+use crate::{Outcome, info};
 
 /// Build an index from Liberty or genlib files
 #[derive(clap::Args)]
@@ -18,13 +20,16 @@ pub struct Args {
     #[arg(short, long, value_name = "OUT.npnidx")]
     output: PathBuf,
     #[command(flatten)]
+    force: ForceArg,
+    #[command(flatten)]
     source: SourceArgs,
 }
 
 pub fn run(args: Args) -> Result<Outcome> {
-    output::keep_inputs(&args.output, args.source.files()?.iter().map(PathBuf::as_path))?;
+    let inputs = args.source.files()?;
+    let destination = Destination::new(&args.output, FileKind::Index, &args.force, &inputs)?;
     let index = args.source.open()?;
-    output::save(&args.output, index.as_bytes())?;
+    destination.write(|out| out.write_all(index.as_bytes()))?;
 
     let mut summary = Vec::new();
     writeln!(summary, "Wrote {} ({} bytes)", args.output.display(), index.as_bytes().len())?;

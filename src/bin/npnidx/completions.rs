@@ -1,6 +1,6 @@
 //! `npnidx completions`
 
-use std::path::Path;
+use std::io::Write;
 
 use anyhow::Result;
 use clap::CommandFactory;
@@ -19,6 +19,8 @@ pub fn run(args: Args) -> Result<Outcome> {
     // The generator panics on a write error, so it gets a buffer rather than the pipe.
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut Cli::command(), "npnidx", &mut script);
-    output::save(Path::new("-"), &script)?;
+    let mut out = output::stdout();
+    out.write_all(&script)?;
+    out.flush()?;
     Ok(Outcome::Success)
 }

@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use npnidx::internal::FileKind;
 
+use crate::destination::{Destination, ForceArg};
 use crate::source::SourceArgs;
 use crate::{Outcome, output};
 
@@ -15,14 +17,17 @@ pub struct Args {
     #[arg(short, long, value_name = "OUT.genlib")]
     output: PathBuf,
     #[command(flatten)]
+    force: ForceArg,
+    #[command(flatten)]
     source: SourceArgs,
 }
 
 pub fn run(args: Args) -> Result<Outcome> {
-    output::keep_inputs(&args.output, args.source.files()?.iter().map(PathBuf::as_path))?;
+    let inputs = args.source.files()?;
+    let destination = Destination::new(&args.output, FileKind::Genlib, &args.force, &inputs)?;
     let index = args.source.open()?;
     let mut text = Vec::new();
     output::warn(&npnidx::write_genlib(index.cells(), &mut text)?);
-    output::save(&args.output, &text)?;
+    destination.write(|out| out.write_all(&text))?;
     Ok(Outcome::Success)
 }

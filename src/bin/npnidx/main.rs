@@ -1,12 +1,11 @@
 //! The `npnidx` command: one file per subcommand, each a thin layer over the library.
 
-#[path = "../../atomic_file.rs"]
-mod atomic_file;
 mod build;
 mod canon;
 mod cells;
 mod completions;
 mod coverage;
+mod destination;
 mod equiv;
 mod export;
 mod functions;

@@ -1,14 +1,16 @@
 //! `npnidx map`
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use npnidx::Goal;
+use npnidx::internal::FileKind;
 use npnidx::mapper::{self, MapOptions, Netlist};
 use serde::Serialize;
 
+use crate::destination::{Destination, ForceArg};
 use crate::input;
 use crate::output::{counted, number};
 use crate::source::{self, SourceArgs};
@@ -25,6 +27,8 @@ pub struct Args {
     /// The netlist to write: structural Verilog or mapped BLIF, by its extension
     #[arg(short, long, value_name = "OUT.(v|blif)")]
     output: PathBuf,
+    #[command(flatten)]
+    force: ForceArg,
     /// Go for the least area, whatever the delay
     #[arg(long)]
     area: bool,
@@ -62,10 +66,13 @@ struct UsageJson<'a> {
 
 pub fn run(mut args: Args) -> Result<Outcome> {
     let circuit = args.source.take_last("CIRCUIT")?;
-    output::keep_inputs(
-        &args.output,
-        args.source.files()?.iter().chain([&circuit]).map(PathBuf::as_path),
-    )?;
+    let kind = match args.output.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("v" | "sv") => FileKind::Verilog,
+        Some("blif") => FileKind::Blif,
+        _ => bail!("{}: a netlist's name must end in .v or .blif", args.output.display()),
+    };
+    let inputs = [args.source.files()?, vec![circuit.clone()]].concat();
+    let destination = Destination::new(&args.output, kind, &args.force, &inputs)?;
     let index = args.source.open()?;
     let aig = input::circuit(&circuit)?;
     let goal = args.delay.map_or(if args.area { Goal::Area } else { Goal::Delay }, Goal::AreaBy);
@@ -77,7 +84,13 @@ pub fn run(mut args: Args) -> Result<Outcome> {
     let seconds = start.elapsed().as_secs_f64();
     output::warn(netlist.warnings());
 
-    output::warn(&netlist.save(&args.output)?);
+    destination.write(|out| {
+        let warnings = match kind {
+            FileKind::Blif => netlist.write_blif(out),
+            _ => netlist.write_verilog(out).map(|()| Vec::new()),
+        };
+        warnings.map(|warnings| output::warn(&warnings)).map_err(io::Error::other)
+    })?;
     report(&netlist, seconds, args.json)?;
     Ok(Outcome::Success)
 }

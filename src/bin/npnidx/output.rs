@@ -3,13 +3,9 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, BufWriter, StdoutLock, Write};
-use std::path::Path;
 
 use anstream::ColorChoice;
-use anyhow::{Context, Result, bail};
 use npnidx::Warning;
-
-use crate::atomic_file;
 
 /// Buffered standard output. Flush it, or a full disk goes unnoticed.
 pub fn stdout() -> BufWriter<StdoutLock<'static>> {
@@ -103,25 +99,4 @@ pub fn table(
         writeln!(out, "{}", line.trim_end())?;
     }
     Ok(())
-}
-
-/// Refuses an output file that is one of the inputs.
-pub fn keep_inputs<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
-    if let Ok(target) = output.canonicalize()
-        && target.is_file()
-        && inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == target))
-    {
-        bail!("{}: the output would overwrite an input", output.display());
-    }
-    Ok(())
-}
-
-/// Writes a whole file or none; `-` is standard output.
-pub fn save(path: &Path, bytes: &[u8]) -> Result<()> {
-    if path == Path::new("-") {
-        let mut out = stdout();
-        out.write_all(bytes)?;
-        return Ok(out.flush()?);
-    }
-    atomic_file::write(path, |out| out.write_all(bytes)).with_context(|| path.display().to_string())
 }

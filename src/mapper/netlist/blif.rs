@@ -30,8 +30,10 @@ impl Netlist<'_> {
 
     pub(super) fn blif_warnings(&self) -> Vec<Warning> {
         let warning = |(cell, _): (&Cell, _)| {
-            let reason = why_abc_refuses(cell)?;
-            Some(Warning::new(format!("ABC cannot read cell {}, {reason}", cell.name())))
+            // ABC has constants of its own in place of tie cells.
+            let fault = cell.abc_fault().filter(|_| !cell.inputs().is_empty())?;
+            let (name, advice) = (cell.name(), "for ABC, map without multi-output cells");
+            Some(Warning::new(format!("ABC cannot read cell {name}: it {fault}; {advice}")))
         };
         self.usage().into_iter().filter_map(warning).collect()
     }
@@ -114,15 +116,4 @@ fn gate(cell: &Cell) -> Template {
     }
     template.push_text("\n");
     template
-}
-
-/// What keeps ABC from reading an instance of a cell, and what to do about it.
-fn why_abc_refuses(cell: &Cell) -> Option<&'static str> {
-    let uses_all = |truth: &TruthTable| (0..truth.inputs()).all(|input| truth.depends_on(input));
-    let mut truths = cell.outputs().iter().filter_map(|output| output.truth());
-    let suits = cell.inputs().is_empty() || cell.outputs().len() <= 2 && truths.all(uses_all);
-    (!suits).then_some(
-        "which has over two outputs or one that ignores an input; for ABC, map without \
-         multi-output cells",
-    )
 }

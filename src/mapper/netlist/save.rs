@@ -4,7 +4,8 @@ use std::path::Path;
 
 use super::mapped::Netlist;
 use super::text;
-use crate::{Error, Result, Warning, atomic_file};
+use crate::files::{self, FileKind};
+use crate::{Error, Result, Warning};
 
 impl Netlist<'_> {
     /// Writes Verilog to a `.v` or `.sv` file, or BLIF to a `.blif` file, whole or not at all.
@@ -12,7 +13,8 @@ impl Netlist<'_> {
     ///
     /// # Errors
     /// Those of the two writers, and [`InvalidArgument`](crate::ErrorKind::InvalidArgument) for
-    /// another extension.
+    /// another extension, or if `path` is write-protected or holds something else than a netlist, such
+    /// as RTL. To replace such a file, remove it first.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<Vec<Warning>> {
         let path = path.as_ref();
         let is_blif = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
@@ -24,8 +26,9 @@ impl Netlist<'_> {
             }
         };
         text::check_cells(self, if is_blif { "BLIF" } else { "Verilog" })?;
+        files::check_replaceable(path, if is_blif { FileKind::Blif } else { FileKind::Verilog })?;
         // The text goes straight to the file, since it can be larger than the netlist itself.
-        atomic_file::write(path, |out| if is_blif { self.blif(out) } else { self.verilog(out) })
+        files::write(path, |out| if is_blif { self.blif(out) } else { self.verilog(out) })
             .map_err(|error| Error::io(path, &error))?;
         Ok(if is_blif { self.blif_warnings() } else { Vec::new() })
     }

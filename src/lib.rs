@@ -65,7 +65,10 @@ pub use library::{
     BuildOptions, Bus, Cell, Format, Input, Output, Source, Status, Timing, write_genlib,
 };
 pub use matching::{Binding, CareMatches, Choice, Goal, Matches, MultiBinding, Pin, Signal, Size};
-pub use networks::{Net, TiedBinding, TiedCell, TiedCells};
+pub use networks::{
+    Net, Network, NetworkGate, NetworkMatches, NetworkOptions, Networks, TiedBinding, TiedCell,
+    TiedCells,
+};
 pub use npn::{
     Canonical, Canonicalizer, DcSignature, SearchStatistics, Symmetry, SymmetryClass, Transform,
 };

@@ -44,7 +44,8 @@ impl Index {
         for (class, expected) in self.tables().classes.iter().zip(fresh.tables().classes) {
             self.verify_class(class, &fresh, expected)?;
         }
-        self.verify_variants(&fresh)
+        self.verify_variants(&fresh)?;
+        self.verify_networks()
     }
 
     /// Checks that the index was built from exactly these library files, as they are now. Their

@@ -7,7 +7,7 @@ use std::fmt;
 use std::sync::OnceLock;
 
 pub use cell::TiedCell;
-pub(super) use search::search;
+pub(super) use search::{search, symmetric};
 
 use super::net::{Net, evaluate, fmt_instance};
 use super::preference::preferred_outputs;

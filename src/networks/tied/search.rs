@@ -197,7 +197,7 @@ fn steps(function: &TruthTable) -> Vec<(usize, Net, bool)> {
 }
 
 /// Whether exchanging two inputs keeps the function.
-fn symmetric(function: &TruthTable, a: usize, b: usize) -> bool {
+pub(in crate::networks) fn symmetric(function: &TruthTable, a: usize, b: usize) -> bool {
     if let &[bits] = function.words() {
         return word::swap(bits, a, b) == bits;
     }

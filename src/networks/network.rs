@@ -1,0 +1,362 @@
+//! A network wired to the leaves of a cut, and its gates.
+//!
+//! A [`Network`] is a stored record and a wiring, and decodes its gates as they are asked for. In
+//! the exact form, the auxiliary gates come first, then the body, then the output's inverter.
+
+use std::fmt;
+
+use super::auxiliary::{Role, Supply};
+use super::body::{Gates, MAX_GATES};
+use super::net::{Net, evaluate, fmt_instance};
+use super::preference::CellOutput;
+use super::tables::{NetworkRecord, Tables};
+use super::wiring::{CONSTANT, GATE, Signals, Wiring};
+use crate::error::{Error, ErrorKind, Result};
+use crate::truth::bits::set_bits;
+use crate::truth::word::INPUTS;
+use crate::{Cell, Output, TruthTable};
+
+/// The exact form adds at most an inverter per leaf, two constants and the output's inverter.
+const MAX_EXACT_GATES: usize = MAX_GATES + INPUTS + 3;
+
+/// Cells wired to each other and to the leaves of a cut, so that the last one computes the cut.
+///
+/// A network comes in one of two forms:
+///
+/// - With *free negations*, as a [`Binding`](crate::Binding) has: pins may take negated leaves and
+///   constants, and the last gate may give the complement. Area and delay leave these out.
+/// - *Exact*: inverters and ties are gates too. Pins take only plain leaves and earlier gates.
+///
+/// It displays as `n0.Y = nand2(A=a, B=!b); Y = !nor2(A=n0, B=c)`, without the first `.Y` if that
+/// cell has one output.
+#[derive(Clone, Copy)]
+pub struct Network<'a> {
+    pub(super) tables: &'a Tables<'a>,
+    pub(super) record: &'a NetworkRecord,
+    /// Wires the form of the class to the leaves.
+    pub(super) to_leaves: Wiring,
+    pub(super) leaves: u8,
+    pub(super) exact: bool,
+}
+
+impl<'a> Network<'a> {
+    /// The area of the cells. A cell of which two outputs are used counts once.
+    #[inline]
+    pub fn area(&self) -> f64 {
+        if !self.exact {
+            return self.record.area.get();
+        }
+        let (inverted, supply) = self.auxiliary_needs();
+        let inverters = inverted.count_ones() + u32::from(self.body_is_negated());
+        exact_area(self.tables, self.record, inverters, supply)
+    }
+
+    /// The delay from each leaf to the output, by [`Timing::delay`](crate::Timing::delay). It is
+    /// negative infinity for a leaf that is on no pin.
+    pub fn delays(&self) -> [f64; INPUTS] {
+        // Most networks are short, and clearing room for the longest would cost more than they do.
+        const SHORT: usize = 8;
+        match self.layout().body + self.body().expected() < SHORT {
+            true => self.delays_within::<SHORT>(),
+            false => self.delays_within::<MAX_EXACT_GATES>(),
+        }
+    }
+
+    /// The largest of the [`delays`](Self::delays), or 0 if no leaf is on a pin.
+    pub fn delay(&self) -> f64 {
+        self.delays().into_iter().fold(0.0, f64::max)
+    }
+
+    /// Whether the last gate gives the complement of the cut. In the exact form it never does.
+    #[inline]
+    pub fn output_negated(&self) -> bool {
+        !self.exact && self.body_is_negated()
+    }
+
+    /// The leaves that some pin takes negated, or as they are: bit `i` stands for leaf `i`. A leaf
+    /// may be in both sets.
+    #[inline]
+    pub fn leaves_used(&self, negated: bool) -> u32 {
+        let needs = self.needs();
+        match (self.exact, negated) {
+            (false, false) => needs.positive(),
+            (false, true) => needs.negative(),
+            (true, false) => {
+                self.gates().flat_map(|gate| gate.pins()).fold(0, |set, net| match net {
+                    Net::Leaf { leaf, .. } => set | 1 << leaf,
+                    _ => set,
+                })
+            }
+            (true, true) => 0,
+        }
+    }
+
+    /// The gates, each after those that it takes a pin from. The last one computes the cut.
+    #[inline]
+    pub fn gates(&self) -> impl Iterator<Item = NetworkGate<'a>> + use<'a> {
+        let (layout, auxiliary) = (self.layout(), &self.tables.auxiliary);
+        let gate = move |source, pins, wiring, position, shares_instance| NetworkGate {
+            source,
+            pins,
+            wiring,
+            layout,
+            position,
+            shares_instance,
+        };
+        let in_use = if self.exact { &auxiliary.gates[..] } else { &[] };
+        let before = in_use.iter().enumerate().flat_map(move |(at, supplier)| {
+            let shares = auxiliary.shares_instance(at, layout.constants.into());
+            let first = usize::from(layout.starts[supplier.role as usize]);
+            (first..).zip(set_bits(layout.inputs_of(supplier.role))).map(move |(position, leaf)| {
+                let wiring = Wiring::IDENTITY.with(0, 2 * leaf as u8);
+                gate(&supplier.source, &supplier.pins[..], wiring, position, shares)
+            })
+        });
+
+        let wiring = self.record.wiring().then(self.to_leaves);
+        let length = self.body().expected();
+        let body = (layout.body..).zip(self.body()).map(move |(position, own)| {
+            gate(own.source, own.pins, wiring, position, own.shares_instance)
+        });
+
+        let inverter = in_use.iter().find(|supplier| supplier.role == Role::Inverter);
+        let after = inverter.filter(|_| wiring.negated()).map(|inverter| {
+            let wiring = Wiring::IDENTITY.with(0, GATE + length as u8 - 1);
+            gate(&inverter.source, &inverter.pins[..], wiring, layout.body + length, false)
+        });
+        before.chain(body).chain(after)
+    }
+
+    /// Re-evaluates the network minterm by minterm from the cells' own truth tables, and compares
+    /// it with `cut`.
+    ///
+    /// # Errors
+    /// [`WrongBinding`](ErrorKind::WrongBinding), with a minterm at which they differ.
+    pub fn check(&self, cut: &TruthTable) -> Result<()> {
+        let wrong = |cause| Err(Error::new(ErrorKind::WrongBinding, format!("{self} {cause}")));
+        let gates: Vec<(_, Vec<_>)> =
+            self.gates().map(|gate| (gate.source.truth, gate.pins().collect())).collect();
+        for (position, (_, pins)) in gates.iter().enumerate() {
+            for net in pins {
+                match *net {
+                    Net::Leaf { leaf, .. } if leaf >= cut.inputs() => {
+                        return wrong(format!("uses a leaf past the cut's {}", cut.inputs()));
+                    }
+                    Net::Gate(gate) if gate >= position => return wrong("has a loop".into()),
+                    _ => {}
+                }
+            }
+        }
+        let mut values = Vec::with_capacity(gates.len());
+        for minterm in 0..1 << cut.inputs() {
+            values.clear();
+            for (truth, pins) in &gates {
+                values.push(evaluate(truth, pins, minterm, &values));
+            }
+            if values.last() != Some(&(cut.value(minterm) ^ self.output_negated())) {
+                return wrong(format!("differs from the cut at minterm {minterm}"));
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn body(&self) -> Gates<'a> {
+        let bytes = self.tables.bodies.get(self.record.body.get() as usize..);
+        Gates::new(&self.tables.kinds, bytes.unwrap_or_default())
+    }
+
+    #[inline]
+    fn body_is_negated(&self) -> bool {
+        self.record.negated() ^ self.to_leaves.negated()
+    }
+
+    /// The literals of the leaves, and the constants, that the body takes.
+    #[inline]
+    fn needs(&self) -> Signals {
+        self.to_leaves.signals(self.record.needs())
+    }
+
+    /// The leaves that get an inverter in the exact form, and what else it takes.
+    #[inline]
+    fn auxiliary_needs(&self) -> (u32, Supply) {
+        let needs = self.needs();
+        let inverts = needs.negative() != 0 || self.body_is_negated();
+        let supply = self.tables.auxiliary.supply(needs.constants(), inverts);
+        (needs.negative() | u32::from(supply.inverts_first_leaf), supply)
+    }
+
+    #[inline]
+    fn layout(&self) -> Layout {
+        let mut layout = Layout { leaves: self.leaves, exact: self.exact, ..Layout::default() };
+        if self.exact {
+            let (inverted, supply) = self.auxiliary_needs();
+            (layout.inverted, layout.constants) = (inverted as u8, supply.constants as u8);
+            for gate in &self.tables.auxiliary.gates {
+                layout.starts[gate.role as usize] = layout.body as u8;
+                layout.body += layout.inputs_of(gate.role).count_ones() as usize;
+            }
+        }
+        layout
+    }
+
+    /// There must be room for `GATES` gates.
+    #[inline]
+    fn delays_within<const GATES: usize>(&self) -> [f64; INPUTS] {
+        const UNREACHED: [f64; INPUTS] = [f64::NEG_INFINITY; INPUTS];
+        let (mut of_gates, mut last) = ([UNREACHED; GATES], UNREACHED);
+        self.gates().for_each(|gate| {
+            last = UNREACHED;
+            let later =
+                |known: &mut f64, delay| *known = if delay > *known { delay } else { *known };
+            for (net, timing) in gate.pins().zip(gate.output().timings()) {
+                match net {
+                    Net::Leaf { leaf, .. } => later(&mut last[leaf], timing.delay()),
+                    Net::Gate(fanin) => (0..INPUTS)
+                        .for_each(|i| later(&mut last[i], of_gates[fanin][i] + timing.delay())),
+                    Net::Constant(_) => {}
+                }
+            }
+            of_gates[gate.position] = last;
+        });
+        last
+    }
+}
+
+/// The area of a record with its auxiliary gates.
+#[inline]
+pub(super) fn exact_area(
+    tables: &Tables<'_>,
+    record: &NetworkRecord,
+    inverters: u32,
+    supply: Supply,
+) -> f64 {
+    record.area.get() + f64::from(inverters) * tables.auxiliary.inverter_area + supply.area
+}
+
+impl fmt::Display for Network<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut gates = self.gates().peekable();
+        while let Some(gate) = gates.next() {
+            let (output, is_last) = (gate.output().name(), gates.peek().is_none());
+            match is_last {
+                true => write!(f, "{output} = {}", if self.output_negated() { "!" } else { "" })?,
+                false if gate.cell().outputs().len() == 1 => write!(f, "n{} = ", gate.position)?,
+                false => write!(f, "n{}.{output} = ", gate.position)?,
+            }
+            fmt_instance(f, gate.cell(), gate.pins())?;
+            f.write_str(if is_last { "" } else { "; " })?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Network<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Network({self})")
+    }
+}
+
+/// Where the gates of a network are. With free negations there is only the body, at 0.
+#[derive(Clone, Copy, Default)]
+struct Layout {
+    leaves: u8,
+    exact: bool,
+    /// The leaves that get an inverter, a bit each.
+    inverted: u8,
+    /// The constants that get a gate, a bit each.
+    constants: u8,
+    /// The position of the first gate of each role.
+    starts: [u8; 3],
+    /// The position of the body's first gate.
+    body: usize,
+}
+
+impl Layout {
+    /// A bit for each gate of a role: the leaf that is its input.
+    #[inline]
+    fn inputs_of(self, role: Role) -> u8 {
+        match role {
+            Role::Inverter => self.inverted,
+            constant => self.constants >> constant as u8 & 1,
+        }
+    }
+
+    #[inline]
+    fn net(self, signal: u8) -> Net {
+        let (leaf, negated) = (usize::from(signal >> 1), signal & 1 == 1);
+        match signal {
+            GATE.. => Net::Gate(self.body + usize::from(signal - GATE)),
+            CONSTANT.. if self.exact => Net::Gate(self.starts[usize::from(negated)].into()),
+            CONSTANT.. => Net::Constant(negated),
+            _ if self.exact && negated => {
+                let earlier = (self.inverted & ((1 << leaf) - 1)).count_ones() as usize;
+                Net::Gate(usize::from(self.starts[Role::Inverter as usize]) + earlier)
+            }
+            _ => Net::Leaf { leaf, negated },
+        }
+    }
+}
+
+/// One output of one cell in a [`Network`].
+#[derive(Clone, Copy)]
+pub struct NetworkGate<'a> {
+    source: &'a CellOutput<'a>,
+    pins: &'a [u8],
+    wiring: Wiring,
+    layout: Layout,
+    position: usize,
+    shares_instance: bool,
+}
+
+impl<'a> NetworkGate<'a> {
+    /// The cell.
+    #[inline]
+    pub fn cell(&self) -> &'a Cell {
+        self.source.cell
+    }
+
+    /// The cell's position in [`Index::cells`](crate::Index::cells).
+    #[inline]
+    pub fn cell_id(&self) -> usize {
+        self.source.cell_id
+    }
+
+    /// The output that gives this gate's net.
+    #[inline]
+    pub fn output(&self) -> &'a Output {
+        self.source.output()
+    }
+
+    /// The output's position in [`Cell::outputs`].
+    #[inline]
+    pub fn output_id(&self) -> usize {
+        self.source.output_id
+    }
+
+    /// Whether this is another output of the gate before it, and so not a new instance of the cell.
+    #[inline]
+    pub fn shares_instance(&self) -> bool {
+        self.shares_instance
+    }
+
+    /// What drives each pin, in the order of [`Cell::inputs`].
+    #[inline]
+    pub fn pins(&self) -> impl ExactSizeIterator<Item = Net> + use<'a> {
+        let Self { wiring, layout, position, .. } = *self;
+        self.pins.iter().map(move |&pin| match layout.net(wiring.signal(pin)) {
+            // Only a forged index has such nets. The caller gets a wrong one that is safe to follow.
+            Net::Gate(gate) if gate >= position => Net::Constant(false),
+            Net::Leaf { leaf, .. } if leaf >= layout.leaves.into() => Net::Constant(false),
+            net => net,
+        })
+    }
+}
+
+impl fmt::Debug for NetworkGate<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "NetworkGate({} = ", self.output().name())?;
+        fmt_instance(f, self.cell(), self.pins())?;
+        f.write_str(")")
+    }
+}

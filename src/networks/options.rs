@@ -1,0 +1,45 @@
+//! How large a set of networks to derive.
+
+/// The size of a set of [`Networks`](crate::Networks), and the threads that derive it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct NetworkOptions {
+    pub(super) classes: usize,
+    pub(super) threads: usize,
+}
+
+impl NetworkOptions {
+    /// The most classes that may be asked for.
+    pub const MAX_CLASSES: usize = 1_000_000;
+
+    /// The set that `npnidx build --networks` stores: 100,000 classes, on every core.
+    pub fn new() -> Self {
+        Self { classes: 100_000, threads: 0 }
+    }
+
+    /// The set for an index without networks.
+    pub(super) fn small() -> Self {
+        Self { classes: 1_000, threads: 1 }
+    }
+
+    /// Sets about how many classes of five and six inputs get networks, up to
+    /// [`MAX_CLASSES`](Self::MAX_CLASSES). The search for smaller networks of every class grows in
+    /// proportion, and so does the time.
+    #[must_use]
+    pub fn with_classes(mut self, classes: usize) -> Self {
+        self.classes = classes.min(Self::MAX_CLASSES);
+        self
+    }
+
+    /// Sets the most threads to use; 0 means one per core. The result is the same on any number.
+    #[must_use]
+    pub fn with_threads(mut self, threads: usize) -> Self {
+        self.threads = threads;
+        self
+    }
+}
+
+impl Default for NetworkOptions {
+    fn default() -> Self {
+        Self::new()
+    }
+}

@@ -106,7 +106,11 @@ impl Reader {
                         cell.dont_use = to == Status::DontUse;
                     } else if cell.status == from {
                         cell.status = to;
-                        cell.note = (to == Status::DontUse).then(|| format!("matches `{text}`"));
+                        cell.note = match to {
+                            Status::DontUse => Some(format!("matches `{text}`")),
+                            // Only the library bars a cell without leaving a note.
+                            _ => cell.note.is_none().then(|| super::abc::LIFTED.to_owned()),
+                        };
                     }
                 }
                 if !matched {

@@ -46,8 +46,16 @@ impl Stream {
 
 /// Reads a CIRCUIT.
 pub fn circuit(path: &Path) -> Result<Aig> {
+    circuit_with_top(path, None)
+}
+
+/// Reads the module `top` of a CIRCUIT, or else its only or outermost one.
+pub fn circuit_with_top(path: &Path, top: Option<&str>) -> Result<Aig> {
     let stream = Stream::open(path)?;
     // The name becomes that of the module.
     let name = if is_stdin(path) { Path::new("stdin") } else { path };
-    Ok(Aig::from_reader(name, stream.reader)?)
+    Ok(match top {
+        Some(top) => Aig::from_reader_with_top(name, stream.reader, top)?,
+        None => Aig::from_reader(name, stream.reader)?,
+    })
 }

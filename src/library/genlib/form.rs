@@ -16,6 +16,7 @@ pub(super) struct Form {
     /// `None` for a gate.
     pub(super) latch: Option<Box<LatchLines>>,
     pub(super) name: String,
+    pub(super) is_name_quoted: bool,
     pub(super) area: f64,
     pub(super) output: String,
     pub(super) formula: String,
@@ -71,10 +72,19 @@ pub(super) fn read(text: &mut Text, collector: &mut Collector) -> Result<Vec<For
         match (statement, forms.last_mut()) {
             (Statement::Nothing, _) => {}
             (Statement::End, _) => has_ended = true,
-            (Statement::Gate { is_latch, name, area, output, formula }, _) => {
+            (Statement::Gate { is_latch, name, is_name_quoted, area, output, formula }, _) => {
                 let (place, pins) = (text.place(start), Vec::new());
                 let latch = is_latch.then(Box::default);
-                forms.push(Form { place, latch, name, area, output, formula, pins });
+                forms.push(Form {
+                    place,
+                    latch,
+                    name,
+                    is_name_quoted,
+                    area,
+                    output,
+                    formula,
+                    pins,
+                });
             }
             (_, None) => return Err(text.syntax_error(start, "expected GATE or LATCH")),
             (Statement::Pin(name, data), Some(form)) => form.pins.push((name, data)),

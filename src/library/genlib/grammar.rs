@@ -22,6 +22,7 @@ pub(super) enum Statement {
     Gate {
         is_latch: bool,
         name: String,
+        is_name_quoted: bool,
         area: f64,
         output: String,
         formula: String,
@@ -31,10 +32,7 @@ pub(super) enum Statement {
     /// The clock of a latch.
     Control(String, PinData),
     /// `SEQ`: the name of a latch's state, and in upper case how it is clocked.
-    Sequential {
-        state: String,
-        clocking: String,
-    },
+    Sequential { state: String, clocking: String },
     /// `CONSTRAINT`: a pin of a latch, and its setup time.
     Setup(String, f64),
     /// `.end`, after which nothing is read.
@@ -97,6 +95,7 @@ fn formula(mut input: &[u8]) -> Parsed<'_, String> {
 }
 
 fn gate(input: &[u8], is_latch: bool) -> Parsed<'_, Statement> {
+    let is_name_quoted = space(input)?.0.starts_with(b"\"");
     let (input, gate) = name(input, b"", "expected the gate's name")?;
     let (input, area) = value(input, "expected the gate's area")?;
     let (input, output) = name(input, b"=;", "expected the output's name")?;
@@ -105,7 +104,7 @@ fn gate(input: &[u8], is_latch: bool) -> Parsed<'_, Statement> {
         return unexpected(input, "expected `=` after the output's name");
     };
     let (input, formula) = formula(input)?;
-    Ok((input, Statement::Gate { is_latch, name: gate, area, output, formula }))
+    Ok((input, Statement::Gate { is_latch, name: gate, is_name_quoted, area, output, formula }))
 }
 
 fn pin_data(mut input: &[u8]) -> Parsed<'_, PinData> {

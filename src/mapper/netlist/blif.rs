@@ -30,10 +30,15 @@ impl Netlist<'_> {
 
     pub(super) fn blif_warnings(&self) -> Vec<Warning> {
         let warning = |(cell, _): (&Cell, _)| {
-            // ABC has constants of its own in place of tie cells.
-            let fault = cell.abc_fault().filter(|_| !cell.inputs().is_empty())?;
-            let (name, advice) = (cell.name(), "for ABC, map without multi-output cells");
-            Some(Warning::new(format!("ABC cannot read cell {name}: it {fault}; {advice}")))
+            let reason = match cell.abc_absence() {
+                _ if is_liberty_tie(cell) => return None,
+                Some(absence) => absence.to_owned(),
+                None if cell.inputs().is_empty() => return None,
+                None => {
+                    format!("it {}; for ABC, map without multi-output cells", cell.abc_fault()?)
+                }
+            };
+            Some(Warning::new(format!("ABC cannot read cell {}: {reason}", cell.name())))
         };
         self.usage().into_iter().filter_map(warning).collect()
     }

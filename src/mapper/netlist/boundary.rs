@@ -8,14 +8,17 @@
 //! [omitted](crate::mapper::circuit::input_ports), and names the nets.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 use hashbrown::HashMap;
 
 use super::buses::Buses;
 use super::clock::{self, ImplicitClock};
-use super::flip_flop::FlipFlopPins;
+use super::flip_flop::{FlipFlopPins, Obstacle};
 use super::mapped::{Instance, Latch, Netlist};
 use super::names::{Namer, sanitized};
+use crate::mapper::circuit::aig::Trigger;
 use crate::mapper::circuit::{Aig, Literal};
 use crate::{Index, Result, Warning};
 
@@ -87,9 +90,52 @@ impl<'a, 'c> Boundary<'a, 'c> {
             plans: aig.latches.iter().map(unplanned).collect(),
             warnings: Vec::new(),
         };
+        // Only Liberty's tables describe flip-flops well enough for a timer.
+        if !options.keep_latches && index.has_tables() {
+            boundary.choose_flip_flops(aig)?;
+        }
         boundary.tap_controls(aig);
         boundary.feed_flip_flops();
         Ok(boundary)
+    }
+
+    /// Gives each latch the flip-flop for its trigger, and warns of those that get none.
+    fn choose_flip_flops(&mut self, aig: &Aig) -> Result<()> {
+        let (mut by_trigger, mut left) = (BTreeMap::new(), BTreeMap::new());
+        for (position, latch) in aig.latches.iter().enumerate() {
+            let found = match by_trigger.entry(latch.trigger) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(unknown) => *unknown.insert(self.add_flip_flop(latch.trigger)?),
+            };
+            let must_keep_value = latch.initial.is_some() && !self.options.ignore_initial_values;
+            let obstacle = match found {
+                Ok(_) if must_keep_value => Obstacle::InitialValue,
+                Ok(kind) => {
+                    self.plans[position].flip_flop = Some(kind);
+                    continue;
+                }
+                Err(obstacle) => obstacle,
+            };
+            left.entry(obstacle).or_insert((latch, 0)).1 += 1;
+        }
+        for (obstacle, (first, count)) in left {
+            let name = sanitized(first.names().next().unwrap_or_default());
+            self.warnings.push(Warning::new(obstacle.warning(&name, count)));
+        }
+        Ok(())
+    }
+
+    /// Lists the flip-flop for a trigger and returns its position, or else tells why there is none.
+    fn add_flip_flop(&mut self, trigger: Trigger) -> Result<Result<usize, Obstacle>> {
+        let smallest = |may_invert| FlipFlopPins::smallest(self.index, trigger, may_invert);
+        Ok(match smallest(self.options.inverting_flip_flops)? {
+            Some(flip_flop) => {
+                self.flip_flops.push(flip_flop);
+                Ok(self.flip_flops.len() - 1)
+            }
+            None if smallest(true)?.is_some() => Err(Obstacle::OnlyInverting),
+            None => Err(Obstacle::NoFlipFlop),
+        })
     }
 
     /// Adds an output that is no port, and returns its position.

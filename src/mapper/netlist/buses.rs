@@ -8,8 +8,8 @@ use crate::Warning;
 /// The range of a vector, which is declared from `high` down to `low`.
 #[derive(Clone, Copy)]
 pub(super) struct BitRange {
-    pub(super) high: i32,
-    pub(super) low: i32,
+    pub(super) high: u32,
+    pub(super) low: u32,
 }
 
 /// The ports that are written as vectors, by the name of the vector.
@@ -20,7 +20,7 @@ pub(super) struct Buses(BTreeMap<String, BitRange>);
 pub(super) struct Bit<'a> {
     pub(super) bus: &'a str,
     pub(super) range: BitRange,
-    pub(super) index: i32,
+    pub(super) index: u32,
 }
 
 /// The ports that share a name before their index.
@@ -54,7 +54,7 @@ impl Buses {
         let (mut buses, mut refused) = (Self::default(), Vec::new());
         for (bus, Candidate { range, inputs, outputs }) in candidates {
             // Ports have distinct names, so the count of bits shows a gap.
-            let width = range.high.abs_diff(range.low) as usize + 1;
+            let width = (range.high - range.low) as usize + 1;
             if inputs > 0 && outputs > 0 {
                 refused.push(format!("{bus} has both inputs and outputs"));
             } else if inputs + outputs < width {
@@ -83,10 +83,10 @@ impl Buses {
     }
 }
 
-/// `a[3]` as `a` and 3. An index with a plus sign or leading zeros is not taken, so that two names
-/// never mean one bit.
-fn split(name: &str) -> Option<(&str, i32)> {
+/// `a[3]` as `a` and 3. An index with a sign or leading zeros is not taken, so that two names never
+/// mean one bit.
+fn split(name: &str) -> Option<(&str, u32)> {
     let (bus, digits) = name.strip_suffix(']')?.rsplit_once('[')?;
-    let index = digits.parse::<i32>().ok()?;
+    let index = digits.parse::<u32>().ok()?;
     (!bus.is_empty() && index.to_string() == digits).then_some((bus, index))
 }

@@ -89,8 +89,10 @@ pub(super) fn pin_names(cell: &Cell) -> impl Iterator<Item = &str> {
 
 /// Refuses cell and pin names that cannot be written: unlike a port, they cannot be renamed.
 pub(super) fn check_cells(netlist: &Netlist<'_>, format: &str) -> Result<()> {
-    let flip_flops = netlist.flip_flops.iter().flat_map(|pins| [Some(pins.cell), pins.inverter]);
-    for cell in netlist.usage().into_iter().map(|(cell, _)| cell).chain(flip_flops.flatten()) {
+    let flip_flops = netlist.flip_flop_usage().into_iter().map(|(cell, _)| cell);
+    let inverters = netlist.flip_flops.iter().filter_map(|pins| pins.inverter);
+    let logic = netlist.usage().into_iter().map(|(cell, _)| cell);
+    for cell in logic.chain(flip_flops).chain(inverters) {
         let buses = cell.buses().iter().map(|bus| bus.name());
         let mut names = pin_names(cell).chain([cell.name()]).chain(buses);
         if let Some(name) = names.find(|name| !is_writable(name)) {

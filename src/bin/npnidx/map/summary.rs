@@ -1,0 +1,59 @@
+//! What `map` always says of its netlist: the totals, and the cells that it used.
+
+use std::io::{self, Write};
+
+use npnidx::Cell;
+use npnidx::mapper::Netlist;
+use serde::Serialize;
+
+use crate::output::{self, counted, number};
+
+#[derive(Serialize)]
+struct SummaryJson<'a> {
+    area: f64,
+    delay: f64,
+    cells: usize,
+    seconds: f64,
+    met: bool,
+    usage: Vec<UsageJson<'a>>,
+    flip_flops: Vec<UsageJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct UsageJson<'a> {
+    cell: &'a str,
+    count: usize,
+}
+
+fn usage_json(usage: Vec<(&Cell, usize)>) -> Vec<UsageJson<'_>> {
+    usage.into_iter().map(|(cell, count)| UsageJson { cell: cell.name(), count }).collect()
+}
+
+pub fn write_json(out: &mut impl Write, netlist: &Netlist<'_>, seconds: f64) -> io::Result<()> {
+    let summary = SummaryJson {
+        area: netlist.area(),
+        delay: netlist.delay(),
+        cells: netlist.instances().len(),
+        seconds,
+        met: netlist.is_in_time(),
+        usage: usage_json(netlist.usage()),
+        flip_flops: usage_json(netlist.flip_flop_usage()),
+    };
+    output::json_line(out, &summary)
+}
+
+pub fn write_text(out: &mut impl Write, netlist: &Netlist<'_>, seconds: f64) -> io::Result<()> {
+    let (area, delay) = (number(netlist.area(), 2), number(netlist.delay(), 2));
+    let cells = counted(netlist.instances().len(), "cell", "cells");
+    writeln!(out, "area {area}, delay {delay}, {cells}, mapped in {seconds:.2} s")?;
+
+    let row = |(cell, count): (&Cell, usize), remark: &str| {
+        let area = format!("{:.2}", cell.area() * count as f64);
+        vec![count.to_string(), area, format!("{}{remark}", cell.name())]
+    };
+    let mut rows = vec![["count", "area", "cell"].map(String::from).to_vec()];
+    rows.extend(netlist.usage().into_iter().map(|usage| row(usage, "")));
+    let flip_flops = netlist.flip_flop_usage().into_iter();
+    rows.extend(flip_flops.map(|usage| row(usage, " (flip-flop, not in the totals)")));
+    output::table(out, "  ", ">><", &rows)
+}

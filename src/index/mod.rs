@@ -8,6 +8,7 @@ mod filter;
 pub(crate) mod group;
 mod open;
 mod parse;
+mod rebuild;
 pub(crate) mod tables;
 mod timing;
 mod timing_sections;

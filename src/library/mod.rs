@@ -6,6 +6,7 @@ mod check;
 mod collector;
 mod export;
 mod genlib;
+mod globs;
 mod liberty;
 mod limits;
 mod names;
@@ -17,6 +18,7 @@ pub(crate) mod timing;
 
 pub use cell::{Bus, Cell, Format, Input, Output, Status, Timing};
 pub use export::write_genlib;
+pub(crate) use globs::Globs;
 pub(crate) use names::Named;
 pub use options::BuildOptions;
 pub(crate) use reader::Reader;

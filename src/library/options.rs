@@ -36,6 +36,9 @@ impl BuildOptions {
     }
 
     /// Marks the cells whose names match a glob (`*`, `?`, `[a-z]`, `{a,b}`) as `dont_use`.
+    ///
+    /// The text may be a list of globs, parted by blanks, commas or lines and with `#` comments, such
+    /// as the content of a file. `library/cell` matches the cells of those Liberty libraries alone.
     #[must_use]
     pub fn with_dont_use(mut self, glob: impl Into<String>) -> Self {
         self.dont_use.push(glob.into());
@@ -94,6 +97,19 @@ impl BuildOptions {
     /// The load in fF, if one was chosen.
     pub fn load(&self) -> Option<f64> {
         self.load
+    }
+
+    /// Whether `other` asks for no slew, gain or load but these.
+    pub(crate) fn has_operating_point_of(&self, other: &Self) -> bool {
+        other.slew.is_none_or(|slew| slew == self.liberty_slew())
+            && other.gain.is_none_or(|gain| Some(gain) == self.gain)
+            && other.load.is_none_or(|load| Some(load) == self.load)
+    }
+
+    /// These options with `allow` in place of their own, and then the globs of `later`.
+    pub(crate) fn followed_by(&self, allow: Vec<String>, later: &Self) -> Self {
+        let dont_use = [&self.dont_use[..], &later.dont_use].concat();
+        Self { dont_use, allow: [allow, later.allow.clone()].concat(), ..*self }
     }
 
     pub(super) fn check_numbers(&self) -> Result<()> {

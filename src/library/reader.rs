@@ -3,14 +3,11 @@
 use std::io::Read;
 use std::path::Path;
 
-use globset::{GlobBuilder, GlobMatcher};
-
 use super::collector::Collector;
 use super::text::Text;
 use super::timing::records::TimingRecords;
-use super::{BuildOptions, Cell, Format, Status, genlib, liberty};
-use crate::error::{Error, Location, Result, Warning};
-use crate::truth::expr::excerpt;
+use super::{BuildOptions, Cell, Format, Globs, genlib, liberty};
+use crate::error::{Location, Result, Warning};
 
 /// A library file that an index was built from.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,8 +44,7 @@ pub(crate) struct Library {
 #[derive(Debug)]
 pub(crate) struct Reader {
     options: BuildOptions,
-    dont_use: Vec<GlobMatcher>,
-    allow: Vec<GlobMatcher>,
+    globs: Globs,
     collector: Collector,
     sources: Vec<Source>,
 }
@@ -56,9 +52,8 @@ pub(crate) struct Reader {
 impl Reader {
     pub(crate) fn new(options: BuildOptions) -> Result<Self> {
         options.check_numbers()?;
-        let all = |globs: &[String]| globs.iter().map(|glob| compile(glob)).collect::<Result<_>>();
-        let (dont_use, allow) = (all(options.dont_use())?, all(options.allow())?);
-        Ok(Self { options, dont_use, allow, collector: Collector::default(), sources: Vec::new() })
+        let globs = Globs::new(&options)?;
+        Ok(Self { options, globs, collector: Collector::default(), sources: Vec::new() })
     }
 
     /// Streams one file from `input`. `path` serves for messages and to find included files.
@@ -91,43 +86,9 @@ impl Reader {
 
     /// Applies the globs.
     pub(crate) fn finish(self) -> Library {
-        let Self { options, dont_use, allow, collector, sources } = self;
+        let Self { options, globs, collector, sources } = self;
         let Collector { mut cells, timing, mut warnings, .. } = collector;
-        let passes = [
-            ("dont-use", dont_use, Status::Usable, Status::DontUse),
-            ("allow", allow, Status::DontUse, Status::Usable),
-        ];
-        for (option, globs, from, to) in passes {
-            for glob in globs {
-                let (text, mut matched) = (glob.glob().glob(), false);
-                for cell in cells.iter_mut().filter(|c| c.name == text || glob.is_match(&c.name)) {
-                    matched = true;
-                    if cell.status == Status::Sequential {
-                        cell.dont_use = to == Status::DontUse;
-                    } else if cell.status == from {
-                        cell.status = to;
-                        cell.note = match to {
-                            Status::DontUse => Some(format!("matches `{text}`")),
-                            // Only the library bars a cell without leaving a note.
-                            _ => cell.note.is_none().then(|| super::abc::LIFTED.to_owned()),
-                        };
-                    }
-                }
-                if !matched {
-                    warnings.push(Warning::new(format!("--{option} `{text}` matches no cell")));
-                }
-            }
-        }
+        globs.apply(&mut cells, &mut warnings);
         Library { cells, timing, sources, warnings, options }
     }
-}
-
-fn compile(glob: &str) -> Result<GlobMatcher> {
-    let bad = |cause: String| Error::argument(format!("bad glob `{}`: {cause}", excerpt(glob)));
-    // Past these sizes the regular expression behind a glob may be refused, which is a panic.
-    if glob.len() > super::limits::NAME || glob.matches('{').count() > 32 {
-        return Err(bad("it is too long".to_owned()));
-    }
-    let glob = GlobBuilder::new(glob).backslash_escape(true).build();
-    Ok(glob.map_err(|error| bad(error.kind().to_string()))?.compile_matcher())
 }

@@ -11,6 +11,7 @@ mod outputs;
 mod query;
 mod saved;
 mod shell;
+mod sources;
 
 use serde_json::Value;
 

@@ -8,6 +8,7 @@ mod export;
 mod expression;
 mod files;
 mod genlib;
+mod globs;
 mod liberty;
 mod limits;
 mod merging;

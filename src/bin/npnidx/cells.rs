@@ -6,13 +6,26 @@ use anyhow::Result;
 use npnidx::{Cell, Input, Output, Timing};
 use serde::Serialize;
 
-use crate::source::SourceArgs;
+use crate::search::{self, Found, Likeness};
+use crate::source::{self, SourceArgs};
 use crate::{Outcome, output};
 
-/// List every cell with its status, pins and functions
+/// List cells with their status, pins and functions: all, by name, or those like another
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  npnidx cells cells.npnidx --json | grep dont_use")]
+#[command(override_usage = "npnidx cells [OPTIONS] <SOURCE>... [NAME]...")]
+#[command(mut_arg(
+    "sources",
+    source::then("Then each NAME: a cell's name, a part of it, or a glob")
+))]
+#[command(after_help = "\
+Examples:
+  npnidx cells cells.npnidx
+  npnidx cells cells.npnidx nand2 '*_X4'
+  npnidx cells cells.npnidx --like NAND2_X1")]
 pub struct Args {
+    /// List the cells in the NPN class of this cell or function, those that need no inverter first
+    #[arg(long, value_name = "FUNCTION", visible_alias = "class")]
+    like: Option<String>,
     /// Print one JSON object per cell
     #[arg(long)]
     json: bool,
@@ -30,6 +43,8 @@ struct CellJson<'a> {
     inputs: Vec<&'a str>,
     capacitances: Vec<f64>,
     outputs: Vec<OutputJson<'a>>,
+    #[serde(flatten)]
+    likeness: Option<&'a Likeness>,
 }
 
 #[derive(Serialize)]
@@ -41,23 +56,46 @@ struct OutputJson<'a> {
     slopes: Vec<f64>,
 }
 
-pub fn run(args: Args) -> Result<Outcome> {
-    let index = args.source.open()?;
+pub fn run(mut args: Args) -> Result<Outcome> {
+    let names = args.source.take_words()?;
+    let index = args.source.open_cells()?;
+    let (cells, is_by_class) = (index.cells(), args.like.is_some());
+    let mut found = match args.like {
+        Some(function) => search::like(&index, function)?,
+        None => (0..cells.len()).map(|id| Found { id, likeness: None }).collect(),
+    };
+    let is_named = search::named(cells, &names)?;
+    found.retain(|found| is_named[found.id]);
+    if found.is_empty() && (is_by_class || !names.is_empty()) {
+        output::note("no cell matches");
+        return Ok(Outcome::NoMatch);
+    }
+
     let mut out = output::stdout();
     if args.json {
-        for cell in index.cells() {
-            output::json_line(&mut out, &cell_json(cell))?;
+        for Found { id, likeness } in &found {
+            output::json_line(&mut out, &cell_json(&cells[*id], likeness.as_ref()))?;
         }
     } else {
-        let mut rows = vec![["cell", "status", "area", "function"].map(String::from).to_vec()];
-        rows.extend(index.cells().iter().map(cell_row));
+        let last = if is_by_class { "wiring" } else { "function" };
+        let mut rows = vec![["cell", "status", "area", last].map(String::from).to_vec()];
+        rows.extend(found.into_iter().map(|Found { id, likeness }| {
+            let cell = &cells[id];
+            let last = likeness.map_or_else(|| describe(cell), |likeness| likeness.wiring);
+            vec![
+                cell.name().into(),
+                cell.status().to_string(),
+                output::number(cell.area(), 2),
+                last,
+            ]
+        }));
         output::table(&mut out, "", "<<><", &rows)?;
     }
     out.flush()?;
     Ok(Outcome::Success)
 }
 
-fn cell_json(cell: &Cell) -> CellJson<'_> {
+fn cell_json<'a>(cell: &'a Cell, likeness: Option<&'a Likeness>) -> CellJson<'a> {
     fn output_json(output: &Output) -> OutputJson<'_> {
         let each = |figure: fn(&Timing) -> f64| output.timings().iter().map(figure).collect();
         OutputJson {
@@ -76,10 +114,12 @@ fn cell_json(cell: &Cell) -> CellJson<'_> {
         inputs: cell.inputs().iter().map(Input::name).collect(),
         capacitances: cell.inputs().iter().map(Input::capacitance).collect(),
         outputs: cell.outputs().iter().map(output_json).collect(),
+        likeness,
     }
 }
 
-fn cell_row(cell: &Cell) -> Vec<String> {
+/// The pins, the functions and the note: `(A, B) Y=7`.
+fn describe(cell: &Cell) -> String {
     let function = |output: &Output| match output.truth().map(ToString::to_string) {
         Some(hex) if hex.len() > 32 => format!("{}={}...", output.name(), &hex[..29]),
         Some(hex) => format!("{}={hex}", output.name()),
@@ -89,10 +129,5 @@ fn cell_row(cell: &Cell) -> Vec<String> {
     let mut parts = vec![format!("({})", inputs.join(", "))];
     parts.extend(cell.outputs().iter().map(function));
     parts.extend(cell.note().map(|note| format!(" # {note}")));
-    vec![
-        cell.name().into(),
-        cell.status().to_string(),
-        output::number(cell.area(), 2),
-        parts.join(" "),
-    ]
+    parts.join(" ")
 }

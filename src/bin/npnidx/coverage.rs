@@ -55,7 +55,7 @@ struct Missing {
 
 pub fn run(mut args: Args) -> Result<Outcome> {
     let circuits = args.source.take_files("CIRCUIT")?;
-    let index = args.source.open()?;
+    let index = args.source.open_cells()?;
     let circuits: Vec<_> =
         circuits.iter().map(|path| input::circuit(path)).collect::<Result<_>>()?;
     let report = Report::new(&mapper::coverage(&index, &circuits, args.width)?, args.limit);

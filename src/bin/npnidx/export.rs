@@ -25,7 +25,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<Outcome> {
     let inputs = args.source.files()?;
     let destination = Destination::new(&args.output, FileKind::Genlib, &args.force, &inputs)?;
-    let index = args.source.open()?;
+    let index = args.source.open_cells()?;
     let mut text = Vec::new();
     output::warn(&npnidx::write_genlib(index.cells(), &mut text)?);
     destination.write(|out| out.write_all(&text))?;

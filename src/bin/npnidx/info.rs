@@ -28,8 +28,10 @@ pub fn run(args: Args) -> Result<Outcome> {
         rows.push(row("source", format!("{} (xxh3 {:032x})", source.name(), source.hash())));
     }
     rows.push(row("delays", options.to_string()));
-    rows.extend(options.dont_use().iter().map(|glob| row("dont-use", glob.clone())));
-    rows.extend(options.allow().iter().map(|glob| row("allow", glob.clone())));
+    for (label, lists) in [("dont-use", options.dont_use()), ("allow", options.allow())] {
+        let lines = lists.iter().flat_map(|list| list.lines()).filter(|line| !line.is_empty());
+        rows.extend(lines.map(|line| row(label, line.into())));
+    }
 
     let mut out = output::stdout();
     output::table(&mut out, "", "<<", &rows)?;

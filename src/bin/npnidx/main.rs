@@ -1,6 +1,7 @@
 //! The `npnidx` command: one file per subcommand, each a thin layer over the library.
 
 mod build;
+mod build_options;
 mod canon;
 mod cells;
 mod completions;
@@ -14,6 +15,7 @@ mod input;
 mod map;
 mod output;
 mod query;
+mod search;
 mod source;
 mod verify;
 mod wiring;

@@ -6,73 +6,12 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use npnidx::Index;
 use npnidx::internal::FileKind;
-use npnidx::{BuildOptions, Index, IndexBuilder};
 
+use crate::build_options::BuildArgs;
 use crate::input::{self, Stream};
 use crate::output;
-
-/// The options with which libraries become an index.
-#[derive(clap::Args, Default)]
-#[command(next_help_heading = "Library options")]
-pub struct BuildArgs {
-    /// Never use such cells: globs parted by blanks or commas, or a file of them
-    #[arg(long, value_name = "GLOBS", alias = "dont_use")]
-    dont_use: Vec<String>,
-    /// Use such cells even if they are dont_use
-    #[arg(long, value_name = "GLOBS")]
-    allow: Vec<String>,
-    /// The input slew at which delays are taken, in ps
-    #[arg(long, value_name = "PS", allow_negative_numbers = true)]
-    pub slew: Option<f64>,
-    /// Load each cell with this multiple of its own input capacitance
-    #[arg(long, value_name = "G", conflicts_with = "load", allow_negative_numbers = true)]
-    pub gain: Option<f64>,
-    /// Load every cell with this capacitance, in fF
-    #[arg(long, value_name = "FF", allow_negative_numbers = true)]
-    pub load: Option<f64>,
-    /// Steps that canonicalizing one cell may take
-    #[arg(long, value_name = "STEPS")]
-    work_limit: Option<u64>,
-}
-
-impl BuildArgs {
-    fn options(&self) -> Result<BuildOptions> {
-        let mut options = BuildOptions::new();
-        for globs in &self.dont_use {
-            options = options.with_dont_use(globs);
-        }
-        for globs in &self.allow {
-            options = options.with_allow(globs);
-        }
-        if let Some(slew) = self.slew {
-            options = options.with_slew(slew);
-        }
-        if let Some(gain) = self.gain {
-            options = options.with_gain(gain);
-        }
-        if let Some(load) = self.load {
-            options = options.with_load(load);
-        }
-        Ok(options)
-    }
-
-    fn builder(&self) -> Result<IndexBuilder> {
-        let builder = IndexBuilder::new(self.options()?)?;
-        Ok(match self.work_limit {
-            Some(steps) => builder.with_work_limit(steps),
-            None => builder,
-        })
-    }
-
-    /// Applies the options to an index that was built before.
-    fn adjust(&self, index: Index) -> Result<Index> {
-        if self.options()? != BuildOptions::new() || self.work_limit.is_some() {
-            bail!("an index keeps the options that it was built with; give its libraries instead");
-        }
-        Ok(index)
-    }
-}
 
 /// The positional arguments of a command that reads cells.
 ///
@@ -144,8 +83,18 @@ impl SourceArgs {
 
     /// Opens the index or indexes the libraries, and prints the warnings.
     pub fn open(&self) -> Result<Index> {
-        let files = self.files()?;
-        let mut builder = self.build.builder()?;
+        self.open_for(true)
+    }
+
+    /// As [`open`](Self::open), for a command that has no use for networks. It is not kept waiting
+    /// for new ones when it bars cells of an index.
+    pub fn open_cells(&self) -> Result<Index> {
+        self.open_for(false)
+    }
+
+    fn open_for(&self, needs_networks: bool) -> Result<Index> {
+        let (files, options) = (self.files()?, self.build.options()?);
+        let mut builder = self.build.builder(options.clone())?;
         for path in &files {
             let mut stream = Stream::open(path)?;
             let name = stream.name.display().to_string();
@@ -164,7 +113,7 @@ impl SourceArgs {
                 stream.reader.read_to_end(&mut bytes).context(name.clone())?;
                 Index::from_bytes(bytes).context(name.clone())?
             };
-            return Ok(warned(self.build.adjust(index).context(name)?));
+            return Ok(warned(self.build.adjust(index, &options, needs_networks).context(name)?));
         }
         Ok(warned(builder.build()?))
     }

@@ -19,6 +19,12 @@ pub fn text(outputs: &[Binding<'_>], leaves: &[String]) -> String {
     format!("{} = {instance}", names.collect::<Vec<_>>().join(", "))
 }
 
+/// The inverters that a match needs, at its pins and at its outputs.
+pub fn negations(outputs: &[Binding<'_>]) -> usize {
+    outputs[0].pins().filter(|pin| pin.negated()).count()
+        + outputs.iter().filter(|output| output.output_negated()).count()
+}
+
 /// The keys beside `outputs` describe the first function.
 #[derive(Serialize)]
 pub struct MatchJson<'a> {

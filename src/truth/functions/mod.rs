@@ -259,8 +259,10 @@ impl<'a> Reader<'a> {
     /// Warns of a table that is also the name of a cell.
     fn check_table(&mut self, text: &str) {
         // Such names are short words like `FA`, and other tables should not pay for the search.
+        let is_word =
+            || text.starts_with(char::is_uppercase) || text.chars().all(char::is_alphabetic);
         if text.len() <= 4
-            && text.starts_with(char::is_alphabetic)
+            && is_word()
             && self.cells.is_some_and(|cells| cells.function_of(text).is_some())
         {
             self.warn_of_table(text, "cell");

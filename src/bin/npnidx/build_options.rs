@@ -1,0 +1,110 @@
+//! The options with which libraries become an index, and what they do to one that exists.
+
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use npnidx::internal::{FileKind, TextReader, tidy_lines};
+use npnidx::{BuildOptions, Index, IndexBuilder, NetworkOptions, Networks};
+
+use crate::input::Stream;
+use crate::output;
+
+/// The most bytes in a file of globs: tens of thousands of names.
+const MAX_GLOB_FILE: u64 = 1 << 20;
+
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Library options")]
+pub struct BuildArgs {
+    /// Never use such cells: globs parted by blanks or commas, or a file of them
+    #[arg(long, value_name = "GLOBS", alias = "dont_use")]
+    dont_use: Vec<String>,
+    /// Use such cells even if they are dont_use
+    #[arg(long, value_name = "GLOBS")]
+    allow: Vec<String>,
+    /// The input slew at which delays are taken, in ps
+    #[arg(long, value_name = "PS", allow_negative_numbers = true)]
+    pub slew: Option<f64>,
+    /// Load each cell with this multiple of its own input capacitance
+    #[arg(long, value_name = "G", conflicts_with = "load", allow_negative_numbers = true)]
+    pub gain: Option<f64>,
+    /// Load every cell with this capacitance, in fF
+    #[arg(long, value_name = "FF", allow_negative_numbers = true)]
+    pub load: Option<f64>,
+    /// Steps that canonicalizing one cell may take
+    #[arg(long, value_name = "STEPS")]
+    work_limit: Option<u64>,
+}
+
+impl BuildArgs {
+    /// Reads the files of globs, which may be pipes, so call it once.
+    pub fn options(&self) -> Result<BuildOptions> {
+        let mut options = BuildOptions::new();
+        for globs in &self.dont_use {
+            options = options.with_dont_use(globs_or_file(globs)?);
+        }
+        for globs in &self.allow {
+            options = options.with_allow(globs_or_file(globs)?);
+        }
+        if let Some(slew) = self.slew {
+            options = options.with_slew(slew);
+        }
+        if let Some(gain) = self.gain {
+            options = options.with_gain(gain);
+        }
+        if let Some(load) = self.load {
+            options = options.with_load(load);
+        }
+        Ok(options)
+    }
+
+    pub fn builder(&self, options: BuildOptions) -> Result<IndexBuilder> {
+        let builder = IndexBuilder::new(options)?;
+        Ok(match self.work_limit {
+            Some(steps) => builder.with_work_limit(steps),
+            None => builder,
+        })
+    }
+
+    /// Applies the options to an index that was built before.
+    pub fn adjust(
+        &self,
+        old: Index,
+        options: &BuildOptions,
+        needs_networks: bool,
+    ) -> Result<Index> {
+        if self.work_limit.is_some() {
+            bail!("an index keeps its work limit; for another, build it again from its libraries");
+        } else if *options == BuildOptions::new() {
+            return Ok(old);
+        }
+        let new = old.rebuild(options)?;
+        if !needs_networks || new.has_networks() || !old.has_networks() {
+            return Ok(new);
+        }
+        output::note("Deriving the networks again, of the cells that are usable now");
+        let classes = Networks::new(&old)?.class_count();
+        Ok(new.with_networks(&NetworkOptions::new().with_classes(classes))?)
+    }
+}
+
+/// The value of an option, or the text of the file that it names, as `FILE` or `@FILE`.
+fn globs_or_file(value: &str) -> Result<String> {
+    let path = match (value.strip_prefix('@'), Path::new(value)) {
+        (Some(path), _) => Path::new(path),
+        (None, path) if path.exists() && !path.is_dir() || value == "-" => path,
+        _ => return Ok(value.into()),
+    };
+    // That is what the shell makes of a glob without quotes.
+    if let Some(kind) = FileKind::of_file(path).filter(|kind| kind.has_cells()) {
+        bail!("{}: this is {kind}, not a list of cells", path.display());
+    }
+    let (stream, mut bytes) = (Stream::open(path)?, Vec::new());
+    TextReader::new(stream.reader)
+        .and_then(|text| text.take(MAX_GLOB_FILE + 1).read_to_end(&mut bytes))
+        .with_context(|| stream.name.display().to_string())?;
+    if bytes.len() as u64 > MAX_GLOB_FILE {
+        bail!("{}: a file of globs is past the limit of 1 MiB", stream.name.display());
+    }
+    Ok(tidy_lines(&bytes))
+}

@@ -1,5 +1,9 @@
 //! Checks that the fuzz targets share.
 
+use std::io::sink;
+use std::sync::LazyLock;
+
+use npnidx::mapper::{Aig, MapOptions, map};
 use npnidx::{BuildOptions, Index, IndexBuilder, Status, write_genlib};
 
 /// Indexes a library, unless it is refused. A refusal must say where.
@@ -47,5 +51,29 @@ pub fn check_library(text: &[u8]) {
             let [ours, theirs] = [cell, copy].map(|c| c.outputs().iter().map(|pin| pin.truth()));
             assert!(ours.eq(theirs));
         }
+    }
+}
+
+/// Whatever a circuit reader accepts must map and be written. The mapper simulates each netlist
+/// against its source, so that also checks the logic.
+pub fn map_circuit(bytes: &[u8]) {
+    const CELLS: &[u8] = include_bytes!("../../libraries/sample.lib");
+    static INDEX: LazyLock<Index> = LazyLock::new(|| build(CELLS).unwrap());
+
+    let aig = match Aig::from_reader("fuzz", bytes) {
+        Ok(aig) => aig,
+        Err(error) => return assert!(error.location().is_some(), "{error}"),
+    };
+    // A few bytes can declare a circuit that would take all the time.
+    if aig.input_count() + aig.and_count() > 10_000 {
+        return;
+    }
+    match map(&INDEX, &aig, &MapOptions::new().with_buses(true)) {
+        Ok(netlist) => {
+            netlist.write_verilog(sink()).unwrap();
+            netlist.write_blif(sink()).unwrap();
+        }
+        // A file's choices may be false.
+        Err(error) => assert!(aig.choice_count() > 0, "{error}"),
     }
 }

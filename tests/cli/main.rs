@@ -2,6 +2,7 @@
 
 #![cfg(feature = "cli")]
 
+mod abc;
 mod canon;
 #[path = "../common/mod.rs"]
 mod common;
@@ -12,6 +13,7 @@ mod query;
 mod saved;
 mod shell;
 mod sources;
+mod yosys;
 
 use serde_json::Value;
 

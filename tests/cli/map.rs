@@ -51,3 +51,63 @@ fn coverage_draws_bars_and_names_missing_classes_that_do_miss() {
         assert_eq!(npnidx(&["equiv", form, expression], "").status, 0);
     }
 }
+
+#[test]
+fn a_netlist_on_standard_output_leaves_the_summary_to_standard_error() {
+    let verilog = npnidx(&["map", SAMPLE, ADDER, "-o", "-", "--top", "sum8", "--buses"], "");
+    assert!(
+        verilog.out.starts_with("module sum8 (\n  a,\n  b,")
+            && verilog.out.ends_with("endmodule\n")
+    );
+    assert!(verilog.out.contains("  input [7:0] a;\n") && verilog.err.starts_with("area "));
+    let blif = npnidx(&["map", SAMPLE, ADDER, "-o", "-", "--format", "blif", "--json"], "");
+    assert!(blif.out.starts_with(".model adder8\n") && blif.out.ends_with(".end\n"));
+    assert!(blif.err.starts_with("{\"area\":"), "{}", blif.err);
+    let out = Scratch::new().path("out.v");
+    npnidx(&["map", SAMPLE, ADDER, "-o", &out, "--format", "blif"], "").fails_with("disagree");
+}
+
+#[test]
+fn a_time_may_have_a_unit() {
+    let map = |time| npnidx(&["map", SAMPLE, ADDER, "-o", "-", "--delay", time], "");
+    for time in ["0.0011ns", "1.1 ps", "1100fs", "1.1e-3NS"] {
+        assert!(map(time).err.contains("the required time of 1.1 "), "{time}: {}", map(time).err);
+    }
+    assert_eq!(map("0.6ns").out, map("600").out);
+    map("1 week").fails_with("ps, ns");
+    map("-1ns").fails_with("0 or more");
+}
+
+#[test]
+fn the_options_that_the_warnings_name_do_what_they_say() {
+    let map = |options: &[&str]| {
+        npnidx(&[&["map", SAMPLE, "tests/faults/clock-input.aag", "-o", "-"], options].concat(), "")
+    };
+    for options in [&[][..], &["--clock", "CLK"]] {
+        let run = map(options);
+        assert!(
+            run.err.contains("--clock clk\n") && run.err.contains("--ignore-init"),
+            "{}",
+            run.err
+        );
+    }
+    let run = map(&["--clock", "clk", "--ignore-init"]);
+    assert!(run.out.contains("(.CK(\\clk ), .D(") && !run.err.contains("warning"), "{}", run.err);
+    assert!(run.err.contains("DFF_X1 (flip-flop"), "{}", run.err);
+    for options in [&["--keep-latches"][..], &["--format", "blif"]] {
+        let run = map(&[&["--clock", "clk"], options].concat());
+        assert!(!run.out.contains("DFF_X1") && !run.err.contains("warning"), "{}", run.err);
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn sixteen_million_unused_inputs_fit_in_little_memory() {
+    let scratch = Scratch::new();
+    let circuit = scratch.path("wide.aig");
+    fs::write(&circuit, "aig 16000000 16000000 0 1 0\n31999999\n").unwrap();
+    // The limit is on address space, in KiB. A string for each input would pass it.
+    let script = "ulimit -v 400000; \"$0\" map \"$1\" \"$2\" -o - --format blif | tail -n 3";
+    let tail = crate::common::tool("sh", &["-c", script, crate::BINARY, SAMPLE, &circuit]);
+    assert!(tail.starts_with(".outputs po0\n.gate INV_X1 A=pi15999998 Y=po0\n.end\n"), "{tail}");
+}

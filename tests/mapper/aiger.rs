@@ -78,3 +78,74 @@ fn a_binary_file_cut_off_in_its_logic_is_an_error() {
     let logic = BINARY.iter().position(|&byte| byte == 3).unwrap() + 1;
     (0..logic).for_each(|end| drop(Aig::from_reader("cut.aig", &BINARY[..end]).unwrap_err()));
 }
+
+#[test]
+fn a_file_with_more_bad_states_than_gates_is_read() {
+    let text = blif(&std::fs::read("tests/faults/more-bad-states-than-ands.aig").unwrap());
+    assert!(
+        text.contains(".inputs d en\n.outputs q0 q1 y\n") && text.contains(" q0 1\n"),
+        "{text}"
+    );
+}
+
+#[test]
+fn unused_inputs_without_names_are_ports_all_the_same() {
+    let inputs: String = (1..=12).map(|input| format!("{}\n", 2 * input)).collect();
+    let ascii = format!("aag 13 12 0 1 1\n{inputs}27\n26 22 10\n");
+    let named: String = (0..12).map(|input| format!("i{input} pi{input:02}\n")).collect();
+    let expected = blif(format!("{ascii}{named}").as_bytes());
+    assert!(expected.contains(" pi07 \\\n pi08 pi09 pi10 pi11\n") && expected.contains("=pi10 "));
+    assert_eq!(blif(ascii.as_bytes()), expected);
+    assert_eq!(blif(b"aig 13 12 0 1 1\n27\n\x04\x0c"), expected);
+
+    // Such a port keeps its name in a clash, can be the clock, and precedes an added input.
+    let text = b"aig 13 12 1 1 0\n22\n27\no0 pi07\n";
+    let mut aig = Aig::from_reader("top.aig", &text[..]).unwrap();
+    aig.add_input("late");
+    let index = sample_index();
+    let netlist = map(&index, &aig, &MapOptions::new().with_clock("pi05")).unwrap();
+    assert_eq!((aig.input_count(), netlist.input_count()), (13, 13));
+    let names = [7, 12, netlist.output_nets()[0]].map(|net| netlist.net_name(net));
+    assert_eq!(names, ["pi07", "late", "pi07_1"]);
+    assert_eq!((netlist.latches()[0].state_net(), netlist.latches()[0].next_net()), (13, 10));
+    assert!(crate::netlists::texts(&netlist)[0].contains("(.C(pi05), .D(pi10), .Q(lo0))"));
+}
+
+#[test]
+fn variables_may_be_numbered_sparsely() {
+    let sparse = "aag 2000000000 2 0 1 1\n4000000000\n8\n601\n600 4000000000 8\n";
+    assert_eq!(blif(sparse.as_bytes()), blif(b"aag 3 2 0 1 1\n2\n4\n7\n6 4 2\n"));
+}
+
+/// An XOR as variable 5 and, by other gates, an XNOR as variable 8, then these bytes as comments.
+fn with_comments(comments: &[u8]) -> npnidx::Result<Aig> {
+    let gates = b"\x02\x02\x03\x02\x01\x02\x08\x01\x09\x03\x01\x02";
+    Aig::from_reader("top.aig", &[b"aig 8 2 0 1 6\n16\n", &gates[..], b"c", comments].concat()[..])
+}
+
+fn choice_record(words: &[u32]) -> Vec<u8> {
+    let words = [&[4 * words.len() as u32], words].concat();
+    [b'q'].into_iter().chain(words.into_iter().flat_map(u32::to_be_bytes)).collect()
+}
+
+#[test]
+fn choices_are_read_from_among_abcs_records() {
+    let record = choice_record(&[1, 8, 5]);
+    for comments in
+        [record.clone(), [b"\nn\0\0\0\x02q\0", &record[..], b"\nWritten by ABC\n"].concat()]
+    {
+        let (index, aig) = (sample_index(), with_comments(&comments).unwrap());
+        assert_eq!(aig.choice_count(), 1);
+        // With the phase of the choice wrong, this would fail or compute an XOR.
+        let netlist = map(&index, &aig, &MapOptions::new()).unwrap();
+        assert_eq!(crate::circuit::simulate(&netlist, &[0b1010, 0b1100]).0[0] & 0xf, 0b1001);
+    }
+    assert_eq!(with_comments(b"\nquite an ordinary comment\n").unwrap().choice_count(), 0);
+    for (comments, cause) in [
+        (&record[..record.len() - 1], "ends within"),
+        (&choice_record(&[2, 8, 5]), "as many as"),
+        (&choice_record(&[1, 9, 5]), "never defined"),
+    ] {
+        assert!(with_comments(comments).unwrap_err().message().contains(cause));
+    }
+}

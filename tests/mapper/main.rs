@@ -3,10 +3,12 @@
 #![cfg(feature = "mapper")]
 
 mod aiger;
+mod blif;
 mod circuit;
 #[path = "../common/mod.rs"]
 mod common;
 mod coverage;
 mod covers;
 mod netlists;
+mod ports;
 mod tools;

@@ -26,6 +26,7 @@
 //! | Read the library | [`Index::cells`], [`Cell`], [`Status`], [`write_genlib`] |
 //! | Write a function | [`TruthTable`], [`Functions`] |
 //! | Match a cut | [`Index::lookup_word`], [`Index::lookup`], [`Matches`], [`Binding`] |
+//! | Match many cuts at once | [`Index::lookup_words`], [`WordMatch`] |
 //! | Pick by arrival time and cost | [`Matches::best`], [`Signal`], [`Goal`] |
 //! | Time cells, size them and choose flip-flops | [`Index::timing`], [`CellTiming`], [`TimingArc`], [`Size`], [`FlipFlop`] |
 //! | Match several outputs, or with don't cares | [`Index::lookup_multi`], [`Index::lookup_care`] |
@@ -57,7 +58,7 @@ mod truth;
 
 pub use error::{Error, ErrorKind, Location, Result, Warning};
 pub use index::{CellTiming, FlipFlop, LibraryTiming, TimingArc};
-pub use index::{Index, IndexBuilder};
+pub use index::{Index, IndexBuilder, WordMatch};
 pub use library::{
     ArcData, ArcKind, Edge, PinTiming, Register, Role, Sense, Table, TableData, Terminal,
 };

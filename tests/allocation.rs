@@ -35,3 +35,18 @@ fn a_lookup_of_up_to_six_leaves_allocates_nothing() {
         assert!(found > 0);
     }
 }
+
+#[test]
+fn batches_and_dont_cares_of_words_allocate_nothing() {
+    let index = Index::open_or_build(concat!(env!("CARGO_MANIFEST_DIR"), "/libraries/sample.lib"));
+    let (index, cuts) = (index.unwrap(), Vec::from_iter(0..256));
+    let (mut results, mut completions) = ([npnidx::WordMatch::NONE; 256], 0);
+    let counted = allocation_counter::measure(|| {
+        index.lookup_words(3, &cuts, &mut results).unwrap();
+        for &cut in &cuts {
+            completions += index.lookup_care_word(6, cut, 0x0f0f_00ff_f00f).unwrap().count();
+        }
+    });
+    assert_eq!(counted.count_total, 0);
+    assert!(completions > 0 && results.iter().any(|result| !result.is_empty()));
+}

@@ -1,7 +1,7 @@
 //! The baselines, which expand every variant of a function rather than canonicalize it.
 
-use hashbrown::HashMap;
-use npnidx::{Cell, Status, TruthTable};
+use hashbrown::{HashMap, HashSet};
+use npnidx::{Cell, Status};
 
 /// The minterms in which each input is 1.
 const INPUT: [u64; 6] = {
@@ -16,7 +16,7 @@ const INPUT: [u64; 6] = {
 
 /// Repeats a table of `inputs` inputs over the word.
 #[inline]
-fn widen(inputs: usize, bits: u64) -> u64 {
+pub fn widen(inputs: usize, bits: u64) -> u64 {
     const COPIES: [u64; 7] = [
         u64::MAX,
         u64::MAX / 3,
@@ -65,82 +65,126 @@ fn variants(inputs: usize, leaves: usize, word: u64, visit: &mut impl FnMut(u64,
     place(0, (inputs, leaves), word, [0, 1, 2, 3, 4, 5], visit);
 }
 
-pub struct Variant {
-    pub area: f64,
-    pub cell: usize,
-    pins: u8,
-    negations: u8,
-    literals: [u8; 6],
+/// The outputs of the usable cells of up to six inputs, cheapest first: the cell's id, its number
+/// of pins, and the function as a repeated word.
+fn narrow_outputs(cells: &[Cell]) -> impl Iterator<Item = (usize, usize, u64)> {
+    let mut cells: Vec<_> = cells.iter().enumerate().collect();
+    cells.retain(|(_, cell)| cell.status() == Status::Usable && cell.inputs().len() <= 6);
+    cells.sort_by(|a, b| a.1.area().total_cmp(&b.1.area()));
+    cells.into_iter().flat_map(|(id, cell)| {
+        let truths = cell.outputs().iter().filter_map(|output| output.truth());
+        truths.map(move |truth| (id, truth.inputs(), widen(truth.inputs(), truth.words()[0])))
+    })
 }
 
-impl Variant {
-    pub fn literals(&self) -> &[u8] {
-        &self.literals[..self.pins.into()]
+/// A cell and its wiring in eight bytes, so that a slot with its key takes sixteen.
+#[derive(Clone, Copy, Default)]
+pub struct Wiring(u64);
+
+impl Wiring {
+    pub const NONE: Self = Self(u64::MAX);
+
+    fn new(cell: usize, pins: usize, literals: [u8; 6], output_negated: bool) -> Self {
+        assert!(cell < 1 << 12);
+        let literals = literals.iter().rev().fold(0, |all, &literal| all << 8 | u64::from(literal));
+        Self(literals | (cell as u64) << 48 | (pins as u64) << 60).negated_if(output_negated)
+    }
+
+    #[inline]
+    fn negated_if(self, condition: bool) -> Self {
+        Self(self.0 ^ u64::from(condition) << 63)
+    }
+
+    pub fn is_none(self) -> bool {
+        self.0 == u64::MAX
+    }
+
+    #[inline]
+    pub fn cell(self) -> usize {
+        (self.0 >> 48 & 0xfff) as usize
+    }
+
+    #[inline]
+    pub fn output_negated(self) -> bool {
+        self.0 >> 63 == 1
+    }
+
+    /// `leaf << 1 | negated` for each pin.
+    #[inline]
+    pub fn literals(self) -> impl Iterator<Item = usize> {
+        (0..self.0 >> 60 & 7).map(move |pin| (self.0 >> (8 * pin) & 0xff) as usize)
     }
 }
 
-/// The method of ABC and mockturtle: a hash table from every variant of every cell of up to six
-/// inputs to its cells, one entry per pattern of negations, cheapest first.
-pub struct VariantMap(HashMap<u64, Vec<Variant>>);
+/// The method of ABC's `&nf`: the output phase is normalized, so that one probe of a hash table
+/// finds the cheapest cell and its wiring. It has only cuts that use all their leaves.
+pub struct OneProbe(HashMap<u64, Wiring>);
 
-impl VariantMap {
+impl OneProbe {
     pub fn new(cells: &[Cell]) -> Self {
-        let mut map = HashMap::<u64, Vec<Variant>>::new();
-        let mut cells: Vec<_> = cells.iter().enumerate().collect();
-        cells.retain(|(_, cell)| cell.status() == Status::Usable && cell.inputs().len() <= 6);
-        cells.sort_by(|a, b| a.1.area().total_cmp(&b.1.area()));
-        for (id, cell) in cells {
-            let pins = cell.inputs().len();
-            for truth in cell.outputs().iter().filter_map(|output| output.truth()) {
-                variants(pins, pins, widen(pins, truth.words()[0]), &mut |word, literals| {
-                    let negations = literals.iter().fold(0, |all, l| all | (l & 1) << (l >> 1));
-                    let list = map.entry(word).or_default();
-                    if list
-                        .iter()
-                        .rev()
-                        .take_while(|v| v.cell == id)
-                        .all(|v| v.negations != negations)
-                    {
-                        list.push(Variant {
-                            area: cell.area(),
-                            cell: id,
-                            pins: pins as u8,
-                            negations,
-                            literals,
-                        });
-                    }
+        let mut map = HashMap::new();
+        for (cell, pins, word) in narrow_outputs(cells) {
+            // A cheaper cell of the same class has put in every variant already.
+            if !map.contains_key(&Self::key(word)) {
+                variants(pins, pins, word, &mut |word, literals| {
+                    let wiring = || Wiring::new(cell, pins, literals, word & 1 == 1);
+                    map.entry(Self::key(word)).or_insert_with(wiring);
                 });
             }
         }
         Self(map)
     }
 
-    /// The cells for both output phases.
     #[inline]
-    pub fn probe(&self, &(leaves, bits): &(usize, u64)) -> [Option<&Vec<Variant>>; 2] {
-        let word = widen(leaves, bits);
-        [self.0.get(&word), self.0.get(&!word)]
+    fn key(word: u64) -> u64 {
+        word ^ (word & 1).wrapping_neg()
     }
 
+    /// `word` is repeated.
     #[inline]
-    pub fn cheapest(&self, cut: &(usize, u64)) -> Option<&Variant> {
-        match self.probe(cut) {
-            [Some(a), Some(b)] => Some(if a[0].area <= b[0].area { &a[0] } else { &b[0] }),
-            [a, b] => a.or(b).map(|list| &list[0]),
-        }
+    pub fn get(&self, word: u64) -> Option<Wiring> {
+        self.0.get(&Self::key(word)).map(|wiring| wiring.negated_if(word & 1 == 1))
     }
 }
 
-/// How many of `forms` agree with a cut of six leaves on its care set, by trying every transform.
-pub fn classes_that_agree(forms: &[TruthTable], cut: &TruthTable, care: &TruthTable) -> usize {
-    let (cut, care) = (cut.words()[0], care.words()[0]);
-    let agrees = |form: &&TruthTable| {
-        let mut found = false;
-        variants(form.inputs(), 6, widen(form.inputs(), form.words()[0]), &mut |word, _| {
-            let differences = (word ^ cut) & care;
-            found |= (differences == 0) | (differences == care);
-        });
-        found
-    };
-    forms.iter().filter(agrees).count()
+/// The method of mockturtle: each variant is stored as it is, and both output phases are probed.
+pub struct TwoProbes(HashMap<u64, (f64, Wiring)>);
+
+impl TwoProbes {
+    pub fn new(cells: &[Cell]) -> Self {
+        let mut map = HashMap::new();
+        for (cell, pins, word) in narrow_outputs(cells) {
+            variants(pins, pins, word, &mut |word, literals| {
+                let wiring = Wiring::new(cell, pins, literals, false);
+                map.entry(word).or_insert((cells[cell].area(), wiring));
+            });
+        }
+        Self(map)
+    }
+
+    /// The cheaper of the two phases' cells. `word` is repeated.
+    #[inline]
+    pub fn get(&self, word: u64) -> Option<Wiring> {
+        match (self.0.get(&word), self.0.get(&!word)) {
+            (Some(plain), Some(negated)) if negated.0 < plain.0 => Some(negated.1.negated_if(true)),
+            (Some(plain), _) => Some(plain.1),
+            (None, negated) => negated.map(|negated| negated.1.negated_if(true)),
+        }
+    }
+
+    #[inline]
+    pub fn contains(&self, word: u64) -> bool {
+        self.0.contains_key(&word) || self.0.contains_key(&!word)
+    }
+}
+
+/// Every function of six leaves that one of the cells computes, in either output phase.
+pub fn all_functions(cells: &[Cell]) -> HashSet<u64> {
+    let mut functions = HashSet::new();
+    for (_, pins, word) in narrow_outputs(cells) {
+        if !functions.contains(&word) {
+            variants(pins, 6, word, &mut |word, _| functions.extend([word, !word]));
+        }
+    }
+    functions
 }

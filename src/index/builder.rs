@@ -5,11 +5,10 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use zerocopy::IntoBytes;
-
 use super::catalogue::Catalogue;
-use super::classes::Classifier;
-use super::{Index, container, tables, timing_sections, variants};
+use super::classifier::Classifier;
+use super::variants::{self, VariantTable};
+use super::{Index, container, timing_sections};
 use crate::error::{Error, Result, Warning};
 use crate::library::timing::records::TimingRecords;
 use crate::library::{BuildOptions, Cell, Reader, Source};
@@ -136,25 +135,17 @@ pub(super) fn derive(
     let canonicalizer = catalogue.canonicalizer();
     let layout = Classifier::new(&mut catalogue.cells, canonicalizer, &mut warnings)
         .lay_out(&catalogue.cells)?;
-    let table = variants::build(&layout.forms, variant_budget);
+    let table = VariantTable::build(&layout.table(), &catalogue.cells, variant_budget)?;
     let [names, truths] = catalogue.encode()?;
     // The index decodes its own copy.
     drop(catalogue);
-    let eager = [
-        (names.0, &names.1[..]),
-        (truths.0, &truths.1),
-        (tables::CLASSES, layout.classes.as_bytes()),
-        (tables::FORMS, layout.form_words.as_bytes()),
-        (tables::MEMBERS, layout.members.as_bytes()),
-        (tables::SHORTLISTS, layout.shortlists.as_bytes()),
-        (tables::WIRINGS, &layout.wirings),
-        (tables::VARIANTS, table.header.as_bytes()),
-        (tables::PILOTS, table.pilots.as_bytes()),
-        (tables::SLOTS, table.slots.as_bytes()),
-    ];
+    let mut eager = vec![(names.0, &names.1[..]), (truths.0, &truths.1)];
+    eager.extend(layout.table().sections());
+    eager.extend(table.sections());
+    let deferred = [table.columns_section()];
     let bytes = match timing {
-        Some(timing) => timing_sections::write_with(&eager, timing),
-        None => container::write(&eager, &[]),
+        Some(timing) => timing_sections::write_with(&eager, &deferred, timing),
+        None => container::write(&eager, &deferred),
     };
     // Reading it back means that a built index and an opened one cannot differ.
     let mut index = Index::from_bytes(bytes)?;

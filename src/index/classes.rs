@@ -1,240 +1,375 @@
-//! Sorting the usable cell outputs into NPN classes, and laying those out as records.
+//! The class table: which cell outputs are in each NPN class, and how they are wired to its form.
+//!
+//! Three kinds of record lead from a class to a binding:
+//!
+//! - A [`Class`] has a canonical form and a run of cell outputs, cheapest first.
+//! - A [`CellOutput`] is one output of one usable cell.
+//! - A [`PhaseAssignment`] is one way to make that output compute the form: for each pin an input
+//!   of the form, negated or not, and a negation of the output. A cell output has one for each
+//!   distinct set of negations. Every other way is one of these with its signals moved to other
+//!   pins by a *pin order*; [`wirings`](super::wirings) explains why.
+//!
+//! The records are read in place. Opening checks every offset and count here, so indexing by them
+//! cannot fail. The bytes of the wirings are not checked: readers mask them into range, so a forged
+//! file gives wrong answers but never a panic.
 
-use hashbrown::HashMap;
+use std::cmp::Ordering;
+use std::ops::Range;
+
 use zerocopy::little_endian::{U16, U32, U64};
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
-use super::group::Permutation;
-use super::tables::{Class, Member, Span, class_order};
-use super::wirings::Wirings;
-use crate::error::{Error, ErrorKind, Result, Warning};
-use crate::library::{Cell, Status};
-use crate::npn::{Canonicalizer, Transform};
-use crate::truth::TruthTable;
-use crate::truth::bits::set_bits;
-use crate::truth::support;
+use super::container::{Container, Tag};
+use super::corrupt;
+use crate::error::Result;
+use crate::library::{Cell, Status, Timing};
+use crate::truth::{TruthTable, word};
 
-/// A distinct function of some cell output. Drive strengths share one.
-struct Function {
-    /// The pins it depends on.
-    support: u32,
-    class: usize,
-    wirings: Wirings,
+const CLASSES: Tag = *b"CLASSES ";
+const FORMS: Tag = *b"FORMS   ";
+const CELL_OUTPUTS: Tag = *b"MEMBERS ";
+const SHORTLISTS: Tag = *b"SHORT   ";
+const WIRINGS: Tag = *b"WIRINGS ";
+
+/// The position of a class in the table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct ClassId(u32);
+
+impl ClassId {
+    /// What a lookup gives if no cell computes the cut. It is past every class.
+    pub(crate) const NONE: Self = Self(u32::MAX);
+
+    #[inline]
+    pub(crate) fn new(position: usize) -> Self {
+        Self(position as u32)
+    }
+
+    #[inline]
+    pub(crate) fn position(self) -> usize {
+        self.0 as usize
+    }
 }
 
-/// A class while building.
-struct Draft {
-    form: TruthTable,
-    automorphisms: Vec<Transform>,
-    members: Vec<DraftMember>,
+/// The position of a cell output in the table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct CellOutputId(u32);
+
+impl CellOutputId {
+    #[inline]
+    pub(super) fn position(self) -> usize {
+        self.0 as usize
+    }
 }
 
-struct DraftMember {
-    cell: usize,
-    output: usize,
-    function: usize,
-    /// Of the pins in the function's support.
-    delays: Vec<f64>,
+/// A run of records in another section.
+#[derive(Clone, Copy, Default, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
+#[repr(C)]
+pub(crate) struct Span {
+    start: U32,
+    count: U32,
 }
 
-/// The map from form to cells.
-pub(super) struct Classifier {
-    canonicalizer: Canonicalizer,
-    functions: Vec<Function>,
-    by_truth: HashMap<TruthTable, Result<usize>>,
-    drafts: Vec<Draft>,
-    by_form: HashMap<TruthTable, usize>,
+impl Span {
+    pub(super) fn new(start: usize, count: usize) -> Self {
+        Self { start: U32::new(start as u32), count: U32::new(count as u32) }
+    }
+
+    #[inline]
+    fn start(self) -> usize {
+        self.start.get() as usize
+    }
+
+    #[inline]
+    pub(crate) fn count(self) -> usize {
+        self.count.get() as usize
+    }
+
+    #[inline]
+    pub(super) fn range(self) -> Range<usize> {
+        self.start()..self.start() + self.count()
+    }
+
+    /// Whether `count` records of `size` units each lie within `length` units. Empty records take
+    /// no room, so their count is bounded separately.
+    fn fits(self, size: usize, length: usize) -> bool {
+        let end = u64::from(self.start.get()) + u64::from(self.count.get()) * size as u64;
+        end <= length as u64 && (size > 0 || self.count() <= 1)
+    }
 }
 
-impl Classifier {
-    /// Classifies the usable cells. One past the work limit becomes `too_wide`, with a warning.
-    pub(super) fn new(
-        cells: &mut [Cell],
-        canonicalizer: Canonicalizer,
-        warnings: &mut Vec<Warning>,
-    ) -> Self {
-        let mut classifier = Self {
-            canonicalizer,
-            functions: Vec::new(),
-            by_truth: HashMap::new(),
-            drafts: Vec::new(),
-            by_form: HashMap::new(),
+/// An NPN class whose form depends on all its inputs. Classes are sorted by [`class_order`].
+#[derive(FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
+#[repr(C)]
+pub(crate) struct Class {
+    pub(super) inputs: U32,
+    /// The position of the form's first word.
+    pub(super) form: U32,
+    /// Its cell outputs, cheapest first. There is at least one.
+    pub(super) outputs: Span,
+    /// The ids of those cell outputs that no other equals or beats in area and in every delay.
+    pub(super) shortlist: Span,
+}
+
+impl Class {
+    #[inline]
+    pub(crate) fn inputs(&self) -> usize {
+        self.inputs.get() as usize
+    }
+
+    pub(crate) fn output_ids(&self) -> impl Iterator<Item = CellOutputId> + use<> {
+        self.outputs.range().map(|position| CellOutputId(position as u32))
+    }
+}
+
+/// One output of one usable cell. Its spans start at a byte of the wirings and count rows.
+#[derive(FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
+#[repr(C)]
+pub(crate) struct CellOutput {
+    /// The position among the index's cells.
+    pub(crate) cell: U32,
+    /// The position among the cell's outputs.
+    pub(crate) output: U32,
+    /// Bit `i` is set if the output depends on pin `i`.
+    pub(crate) support: U32,
+    /// The cell's number of inputs.
+    pub(super) pins: U16,
+    /// 1 if there are more pin orders than are stored.
+    pub(super) more_orders: U16,
+    /// There is at least one. A row is the output negation, then for each pin a literal of the form.
+    pub(crate) assignments: Span,
+    /// Pin orders with distinct delays, the identity first. Only a shortlisted output has any.
+    pub(super) pin_orders: Span,
+    /// Generators of all pin orders that keep the function.
+    pub(super) generators: Span,
+}
+
+impl CellOutput {
+    #[inline]
+    pub(crate) fn pins(&self) -> usize {
+        self.pins.get().into()
+    }
+
+    pub(crate) fn has_more_orders(&self) -> bool {
+        self.more_orders != 0
+    }
+
+    #[inline]
+    pub(crate) fn cell<'c>(&self, cells: &'c [Cell]) -> &'c Cell {
+        &cells[self.cell.get() as usize]
+    }
+
+    /// The timing from each pin to this output.
+    #[inline]
+    pub(crate) fn timings<'c>(&self, cells: &'c [Cell]) -> &'c [Timing] {
+        &self.cell(cells).outputs[self.output.get() as usize].timings
+    }
+}
+
+/// One way in which a cell output computes its class's form.
+#[derive(Clone, Copy)]
+pub(crate) struct PhaseAssignment<'a> {
+    /// Whether the cell output gives the complement of the form.
+    pub(crate) output_negated: bool,
+    /// For each pin, `input << 1 | negated` of the form's input that drives it.
+    pub(crate) literals: &'a [u8],
+}
+
+/// The order of classes: by width, then by the form's words, least significant first.
+pub(super) fn class_order(
+    inputs: usize,
+    words: impl Iterator<Item = u64>,
+    other: &TruthTable,
+) -> Ordering {
+    inputs.cmp(&other.inputs()).then_with(|| words.cmp(other.words().iter().copied()))
+}
+
+/// The class table's sections, in a file or in the builder's memory.
+#[derive(Clone, Copy)]
+pub(crate) struct ClassTable<'a> {
+    pub(super) classes: &'a [Class],
+    pub(super) forms: &'a [U64],
+    pub(super) outputs: &'a [CellOutput],
+    pub(super) shortlists: &'a [U32],
+    pub(super) wirings: &'a [u8],
+}
+
+impl<'a> ClassTable<'a> {
+    pub(super) fn read(container: &Container<'a>, cells: &[Cell]) -> Result<Self> {
+        let table = Self {
+            classes: container.section(CLASSES)?,
+            forms: container.section(FORMS)?,
+            outputs: container.section(CELL_OUTPUTS)?,
+            shortlists: container.section(SHORTLISTS)?,
+            wirings: container.section(WIRINGS)?,
         };
-        for (id, cell) in cells.iter_mut().enumerate() {
-            if cell.status == Status::Usable
-                && let Err(error) = classifier.add_cell(id, cell)
-            {
-                warnings.push(Warning::new(format!("cell {} is left out: {error}", cell.name)));
-                cell.status = Status::TooWide;
-                cell.note = Some(error.to_string());
-            }
+        if !table.classes.iter().all(|class| table.class_fits(class)) {
+            return Err(corrupt("a class points out of bounds"));
         }
-        classifier
+        if !table.outputs.iter().all(|output| table.output_fits(output, cells))
+            || table.shortlists.iter().any(|id| id.get() as usize >= table.outputs.len())
+        {
+            return Err(corrupt("a cell output of a class points out of bounds"));
+        }
+        Ok(table)
     }
 
-    fn add_cell(&mut self, id: usize, cell: &Cell) -> Result<()> {
-        let truths = cell.outputs.iter().filter_map(|output| output.truth());
-        let functions: Vec<_> = truths.map(|truth| self.function(truth)).collect::<Result<_>>()?;
-        for (output, function) in functions.into_iter().enumerate() {
-            let Function { support, class, .. } = self.functions[function];
-            // A constant cut has no leaf to put on the pins of a cell that has some.
-            if support != 0 || cell.inputs.is_empty() {
-                let timings = &cell.outputs[output].timings;
-                let delays = set_bits(support).map(|pin| timings[pin].delay).collect();
-                self.drafts[class].members.push(DraftMember { cell: id, output, function, delays });
-            }
-        }
-        Ok(())
+    /// What [`read`](Self::read) expects of a file.
+    pub(super) fn sections(&self) -> [(Tag, &'a [u8]); 5] {
+        [
+            (CLASSES, self.classes.as_bytes()),
+            (FORMS, self.forms.as_bytes()),
+            (CELL_OUTPUTS, self.outputs.as_bytes()),
+            (SHORTLISTS, self.shortlists.as_bytes()),
+            (WIRINGS, self.wirings),
+        ]
     }
 
-    fn function(&mut self, truth: &TruthTable) -> Result<usize> {
-        if let Some(known) = self.by_truth.get(truth) {
-            return known.clone();
-        }
-        let function = self.classify(truth).map(|function| {
-            self.functions.push(function);
-            self.functions.len() - 1
-        });
-        self.by_truth.insert(truth.clone(), function.clone());
-        function
+    fn class_fits(&self, class: &Class) -> bool {
+        class.inputs() <= TruthTable::MAX_INPUTS
+            && Span::new(class.form.get() as usize, word::count(class.inputs()))
+                .fits(1, self.forms.len())
+            && class.outputs.count() > 0
+            && class.outputs.fits(1, self.outputs.len())
+            && class.shortlist.fits(1, self.shortlists.len())
     }
 
-    fn classify(&mut self, truth: &TruthTable) -> Result<Function> {
-        let support = support::of(truth);
-        let canonical = self.canonicalizer.canonicalize(&support::shrink(truth, support))?;
-        let form = canonical.form();
-        let class = match self.by_form.get(form) {
-            Some(&class) => class,
-            None => {
-                let automorphisms = self.canonicalizer.automorphisms(form)?;
-                self.by_form.insert(form.clone(), self.drafts.len());
-                self.drafts.push(Draft { form: form.clone(), automorphisms, members: Vec::new() });
-                self.drafts.len() - 1
-            }
+    fn output_fits(&self, output: &CellOutput, cells: &[Cell]) -> bool {
+        let (pins, bytes) = (output.pins(), self.wirings.len());
+        let is_its_cell = |cell: &Cell| {
+            cell.status == Status::Usable
+                && cell.inputs.len() == pins
+                && (output.output.get() as usize) < cell.outputs.len()
         };
-        let wirings = Wirings::new(*canonical.transform(), &self.drafts[class].automorphisms)?;
-        Ok(Function { support, class, wirings })
+        cells.get(output.cell.get() as usize).is_some_and(is_its_cell)
+            && output.assignments.count() > 0
+            && output.assignments.fits(pins + 1, bytes)
+            && output.pin_orders.fits(pins, bytes)
+            && output.generators.fits(pins, bytes)
     }
 
-    /// The records of all classes.
-    pub(super) fn lay_out(mut self, cells: &[Cell]) -> Result<Layout> {
-        self.drafts.retain(|draft| !draft.members.is_empty());
-        self.drafts.sort_by(|a, b| {
-            class_order((a.form.inputs(), a.form.words().iter().copied()), &b.form)
-        });
-        let mut layout = Layout::default();
-        for mut draft in self.drafts {
-            // In this order a member can only be beaten by an earlier one.
-            draft.members.sort_by(|a, b| {
-                let by_area = cells[a.cell].area.total_cmp(&cells[b.cell].area);
-                by_area.then_with(|| total(&a.delays).total_cmp(&total(&b.delays)))
-            });
-            layout.add_class(&draft, &self.functions, cells);
-            if layout.wirings.len().max(layout.form_words.len()) > 1 << 30 {
-                return Err(Error::new(
-                    ErrorKind::Limit,
-                    "the cells' wirings take more than 1 GiB",
-                ));
-            }
-            layout.forms.push(draft.form);
-        }
-        Ok(layout)
-    }
-}
-
-/// A sum that does not depend on the order of the pins.
-fn total(delays: &[f64]) -> f64 {
-    let mut sorted = [0.0; TruthTable::MAX_INPUTS];
-    let sorted = &mut sorted[..delays.len()];
-    sorted.copy_from_slice(delays);
-    sorted.sort_unstable_by(f64::total_cmp);
-    sorted.iter().sum()
-}
-
-/// The contents of the class sections.
-#[derive(Default)]
-pub(super) struct Layout {
-    pub(super) forms: Vec<TruthTable>,
-    pub(super) classes: Vec<Class>,
-    pub(super) form_words: Vec<U64>,
-    pub(super) members: Vec<Member>,
-    pub(super) shortlists: Vec<U32>,
-    pub(super) wirings: Vec<u8>,
-    /// The patterns and generators of each function already written.
-    written: HashMap<usize, (Span, Span)>,
-}
-
-impl Layout {
-    fn add_class(&mut self, draft: &Draft, functions: &[Function], cells: &[Cell]) {
-        let (first_member, first_short) = (self.members.len(), self.shortlists.len());
-        let mut kept: Vec<(&DraftMember, Vec<Permutation>)> = Vec::new();
-        for member in &draft.members {
-            let function = &functions[member.function];
-            let pins = cells[member.cell].inputs.len();
-            let beaten = kept.iter().any(|(other, orders)| {
-                let wiring = &function.wirings.patterns[0];
-                let other_wirings = &functions[other.function].wirings;
-                other_wirings.rivals(&other.delays, orders, wiring, &member.delays)
-            });
-            let (mut orders, mut more_orders) = (Span::default(), false);
-            if !beaten {
-                let (list, cut_short) = function.wirings.orders(&member.delays);
-                (orders, more_orders) = (self.add_moves(&list, function.support, pins), cut_short);
-                self.shortlists.push(U32::new(self.members.len() as u32));
-                kept.push((member, list));
-            }
-            let (patterns, generators) = self.add_function(member.function, function, pins);
-            self.members.push(Member {
-                cell: U32::new(member.cell as u32),
-                output: U32::new(member.output as u32),
-                support: function.support.into(),
-                pins: U16::new(pins as u16),
-                more_orders: U16::new(more_orders.into()),
-                patterns,
-                orders,
-                generators,
-            });
-        }
-        self.classes.push(Class {
-            inputs: U32::new(draft.form.inputs() as u32),
-            form: U32::new(self.form_words.len() as u32),
-            members: Span::new(first_member, draft.members.len()),
-            shortlist: Span::new(first_short, kept.len()),
-        });
-        self.form_words.extend(draft.form.words().iter().map(|&word| U64::new(word)));
+    /// The number of classes.
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.classes.len()
     }
 
-    fn add_function(&mut self, id: usize, function: &Function, pins: usize) -> (Span, Span) {
-        if let Some(&spans) = self.written.get(&id) {
-            return spans;
-        }
-        let Wirings { patterns, generators, .. } = &function.wirings;
-        let span = Span::new(self.wirings.len(), patterns.len());
-        for pattern in patterns {
-            self.wirings.push(pattern.output_negated().into());
-            let literals = pattern.literals();
-            let row = self.wirings.len();
-            // A pin that this output ignores must not float, so it shares the first signal.
-            self.wirings.resize(row + pins, literals.first().copied().unwrap_or(0));
-            for (pin, &literal) in set_bits(function.support).zip(literals) {
-                self.wirings[row + pin] = literal;
-            }
-        }
-        let spans = (span, self.add_moves(generators, function.support, pins));
-        self.written.insert(id, spans);
-        spans
+    /// The width of the widest class.
+    pub(crate) fn max_inputs(&self) -> usize {
+        self.classes.last().map_or(0, Class::inputs)
     }
 
-    /// Writes permutations of the support as permutations of all pins.
-    fn add_moves(&mut self, moves: &[Permutation], support: u32, pins: usize) -> Span {
-        let span = Span::new(self.wirings.len(), moves.len());
-        let support: Vec<_> = set_bits(support).collect();
-        for permutation in moves {
-            let row = self.wirings.len();
-            self.wirings.extend(0..pins as u8);
-            for (&pin, &to) in support.iter().zip(permutation) {
-                self.wirings[row + pin] = support[usize::from(to)] as u8;
-            }
+    /// Every class, the narrowest first.
+    pub(crate) fn iter(
+        &self,
+    ) -> impl ExactSizeIterator<Item = (ClassId, &'a Class)> + Clone + use<'a> {
+        self.classes.iter().enumerate().map(|(position, class)| (ClassId::new(position), class))
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, id: ClassId) -> Option<&'a Class> {
+        self.classes.get(id.position())
+    }
+
+    fn form_words(&self, class: &Class) -> &'a [U64] {
+        &self.forms[class.form.get() as usize..][..word::count(class.inputs())]
+    }
+
+    pub(crate) fn form(&self, class: &Class) -> TruthTable {
+        let words = self.form_words(class);
+        TruthTable::from_word_fn(class.inputs(), |i| words[i].get())
+    }
+
+    /// The class with this canonical form.
+    pub(crate) fn find(&self, form: &TruthTable) -> Option<ClassId> {
+        let words = |class| self.form_words(class).iter().map(|word| word.get());
+        let order = |class: &'a Class| class_order(class.inputs(), words(class), form);
+        self.classes.binary_search_by(order).ok().map(ClassId::new)
+    }
+
+    #[inline]
+    pub(crate) fn output(&self, id: CellOutputId) -> &'a CellOutput {
+        &self.outputs[id.position()]
+    }
+
+    /// The cell outputs of a class, cheapest first.
+    #[inline]
+    pub(crate) fn outputs(&self, class: &Class) -> &'a [CellOutput] {
+        &self.outputs[class.outputs.range()]
+    }
+
+    /// A class's cheapest cell output and its first phase assignment, which together are the
+    /// first binding of every cut in the class.
+    pub(crate) fn cheapest(&self, class: &Class) -> (&'a CellOutput, PhaseAssignment<'a>) {
+        let output = &self.outputs(class)[0];
+        (output, self.assignment(output, 0))
+    }
+
+    /// The area of a class's cheapest cell.
+    pub(crate) fn least_area(&self, class: &Class, cells: &[Cell]) -> f64 {
+        self.outputs(class)[0].cell(cells).area
+    }
+
+    /// For each class, its place when they are sorted by their least area and then by id.
+    pub(super) fn ranks_by_area(&self, cells: &[Cell]) -> Vec<u32> {
+        let area = |position: usize| self.least_area(&self.classes[position], cells);
+        let mut sorted: Vec<_> = (0..self.len()).collect();
+        sorted.sort_by(|&a, &b| area(a).total_cmp(&area(b)));
+        let mut ranks = vec![0; self.len()];
+        for (rank, position) in (0..).zip(sorted) {
+            ranks[position] = rank;
         }
-        span
+        ranks
+    }
+
+    #[inline]
+    pub(crate) fn shortlist(&self, class: &Class) -> impl Iterator<Item = CellOutputId> + use<'a> {
+        self.shortlists[class.shortlist.range()].iter().map(|id| CellOutputId(id.get()))
+    }
+
+    /// Phase assignment number `row` of a cell output, which must have that many.
+    #[inline]
+    pub(crate) fn assignment(&self, output: &CellOutput, row: usize) -> PhaseAssignment<'a> {
+        debug_assert!(row < output.assignments.count());
+        let size = output.pins() + 1;
+        let bytes = &self.wirings[output.assignments.start() + row * size..][..size];
+        PhaseAssignment { output_negated: bytes[0] != 0, literals: &bytes[1..] }
+    }
+
+    /// The first eight bytes of that row in one load, the output negation lowest. Bytes past the
+    /// row's own belong to whatever follows it. `None` for a row at the very end of the wirings.
+    #[inline]
+    pub(crate) fn assignment_word(&self, output: &CellOutput, row: usize) -> Option<u64> {
+        let start = output.assignments.start() + row * (output.pins() + 1);
+        self.wirings.get(start..)?.first_chunk().copied().map(u64::from_le_bytes)
+    }
+
+    #[inline]
+    pub(crate) fn assignments(
+        &self,
+        output: &CellOutput,
+    ) -> impl Iterator<Item = PhaseAssignment<'a>> {
+        (0..output.assignments.count()).map(|row| self.assignment(output, row))
+    }
+
+    /// In each, the signal that a phase assignment puts on pin `i` moves to pin `order[i]`.
+    #[inline]
+    pub(crate) fn pin_orders(
+        &self,
+        output: &CellOutput,
+    ) -> impl Iterator<Item = &'a [u8]> + use<'a> {
+        self.rows(output.pin_orders, output.pins())
+    }
+
+    pub(crate) fn generators(
+        &self,
+        output: &CellOutput,
+    ) -> impl Iterator<Item = &'a [u8]> + use<'a> {
+        self.rows(output.generators, output.pins())
+    }
+
+    #[inline]
+    fn rows(&self, span: Span, size: usize) -> impl Iterator<Item = &'a [u8]> + use<'a> {
+        let wirings = self.wirings;
+        (0..span.count()).map(move |row| &wirings[span.start() + row * size..][..size])
     }
 }

@@ -5,7 +5,7 @@
 
 use hashbrown::HashSet;
 
-use super::tables::Tables;
+use super::classes::ClassTable;
 use crate::npn;
 use crate::truth::{TruthTable, word};
 
@@ -16,10 +16,10 @@ pub(crate) struct WideFilter {
 }
 
 impl WideFilter {
-    pub(super) fn new(tables: &Tables<'_>) -> Self {
-        let wide = tables.classes.iter().filter(|class| class.inputs() > word::INPUTS);
+    pub(super) fn new(classes: &ClassTable<'_>) -> Self {
+        let wide = classes.iter().filter(|(_, class)| class.inputs() > word::INPUTS);
         let (weights, invariants) = wide
-            .map(|class| tables.form(class))
+            .map(|(_, class)| classes.form(class))
             .map(|form| (form.weight(), npn::invariant(form.inputs(), form.words())))
             .unzip();
         Self { weights, invariants }

@@ -1,4 +1,10 @@
 //! Groups of pin permutations, held as a stabilizer chain so that millions need no storage.
+//!
+//! This is the Schreier-Sims method. Level `k` of the chain is the subgroup that leaves pins 0 to
+//! `k - 1` where they are. For each pin that this subgroup can send pin `k` to, the level keeps one
+//! element that does so; together these are its *transversal*. Every element of the group is one
+//! product of a transversal element from each level, so the chain can list the elements, and can
+//! test one by undoing it level by level.
 
 /// Room for the pins of any cell, rounded up so that a mask keeps an index in range.
 pub(crate) const PINS: usize = 32;
@@ -39,14 +45,14 @@ pub(crate) fn from_row(row: &[u8]) -> Option<Permutation> {
 
 /// The subgroup that fixes all pins before this level's own.
 #[derive(Clone)]
-pub(crate) struct Level {
+pub(crate) struct Stabilizer {
     generators: Vec<Permutation>,
     /// One element for each pin that this level's pin can go to, the identity first.
     pub(crate) transversal: Vec<Permutation>,
     inverses: Vec<Permutation>,
 }
 
-impl Level {
+impl Stabilizer {
     /// The orbits of the subgroup, as sets of pins.
     pub(crate) fn orbits(&self, pins: usize) -> Vec<u32> {
         let mut orbits: Vec<u32> = (0..pins).map(|pin| 1 << pin).collect();
@@ -61,17 +67,16 @@ impl Level {
     }
 }
 
-/// A permutation group, by the Schreier-Sims method. Each element is one product of a
-/// transversal element per level, the first level outermost.
+/// A permutation group. In the product that makes an element, the first level is outermost.
 #[derive(Clone)]
 pub(crate) struct Group {
-    pub(crate) levels: Vec<Level>,
+    pub(crate) levels: Vec<Stabilizer>,
 }
 
 impl Group {
     pub(crate) fn trivial(pins: usize) -> Self {
         let (transversal, inverses) = (vec![IDENTITY], vec![IDENTITY]);
-        Self { levels: vec![Level { generators: Vec::new(), transversal, inverses }; pins] }
+        Self { levels: vec![Stabilizer { generators: Vec::new(), transversal, inverses }; pins] }
     }
 
     /// Extends the group, and tells whether it grew.
@@ -94,6 +99,8 @@ impl Group {
         true
     }
 
+    /// Adds a generator to the subgroup at `depth`, and closes its transversal. Two elements that
+    /// send the level's pin to the same place differ by one that fixes it, which goes a level down.
     fn add_at(&mut self, depth: usize, generator: Permutation) -> bool {
         if self.contains_at(depth, generator) {
             return false;
@@ -116,7 +123,7 @@ impl Group {
         true
     }
 
-    /// Every element once, the identity first.
+    /// Every element once, the identity first. An odometer counts through the transversals.
     pub(crate) fn elements(&self) -> impl Iterator<Item = Permutation> {
         let mut odometer = Some([0; PINS]);
         std::iter::from_fn(move || {

@@ -2,23 +2,27 @@
 
 mod builder;
 mod catalogue;
-mod classes;
+pub(crate) mod classes;
+mod classifier;
 pub(crate) mod container;
 mod filter;
 pub(crate) mod group;
 mod open;
 mod parse;
 mod rebuild;
-pub(crate) mod tables;
+pub(crate) mod shortlists;
+mod tables;
 mod timing;
 mod timing_sections;
 pub(crate) mod variants;
 mod verify;
-mod wirings;
+mod verify_tables;
+pub(crate) mod wirings;
 
 pub use builder::IndexBuilder;
 pub use open::Index;
 pub use timing::{CellTiming, FlipFlop, LibraryTiming, TimingArc};
+pub use variants::WordMatch;
 
 use crate::error::{Error, ErrorKind};
 

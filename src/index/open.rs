@@ -8,8 +8,6 @@ use std::sync::OnceLock;
 
 use super::catalogue::Catalogue;
 use super::container::{Container, MAGIC, Tag};
-use super::filter::WideFilter;
-use super::group::{self, Group};
 use super::tables::Tables;
 use super::timing_sections::Places;
 use crate::error::{Error, Result, Warning};
@@ -44,9 +42,6 @@ pub struct Index {
     pub(super) warnings: Vec<Warning>,
     /// The outcome of checking the timing sections, at their first use.
     pub(super) timing_places: OnceLock<Result<Places>>,
-    wide_filter: OnceLock<WideFilter>,
-    /// Per member, made when a caller first needs more than the stored orders.
-    pin_groups: OnceLock<Box<[OnceLock<Group>]>>,
 }
 
 impl Index {
@@ -97,8 +92,7 @@ impl Index {
             let tables = Tables::read(&container, &catalogue.cells)?;
             Ok::<_, Error>(View { bytes, container, catalogue, tables })
         })?;
-        let (timing_places, wide_filter, pin_groups) = Default::default();
-        Ok(Self { storage, warnings: Vec::new(), timing_places, wide_filter, pin_groups })
+        Ok(Self { storage, warnings: Vec::new(), timing_places: OnceLock::new() })
     }
 
     /// Writes the index to a temporary file, syncs it and renames it to `path`, so that a kill or
@@ -116,12 +110,12 @@ impl Index {
 
     /// The bytes of the index file.
     pub fn as_bytes(&self) -> &[u8] {
-        self.storage.borrow_dependent().bytes
+        self.view().bytes
     }
 
     /// The version of the file format that these bytes have.
     pub fn format_version(&self) -> u32 {
-        self.storage.borrow_dependent().container.version
+        self.view().container.version
     }
 
     /// Every cell of the library, usable or not, in the order read. A cell's position is its id.
@@ -153,13 +147,20 @@ impl Index {
     /// The most inputs that an output of a usable cell depends on. A cut that depends on more
     /// leaves cannot match.
     pub fn max_inputs(&self) -> usize {
-        self.tables().classes.last().map_or(0, |class| class.inputs())
+        self.tables().classes.max_inputs()
+    }
+
+    /// `borrow_dependent` gives the same, but is not inlined into other crates, and that call would
+    /// cost as much as a lookup.
+    #[inline(always)]
+    fn view(&self) -> &View<'_> {
+        self.storage.with_dependent(|_, view| view)
     }
 
     /// The file's sections.
     #[inline]
     pub(crate) fn container(&self) -> &Container<'_> {
-        &self.storage.borrow_dependent().container
+        &self.view().container
     }
 
     /// This index with further sections, which are checked as they are read.
@@ -171,35 +172,17 @@ impl Index {
 
     #[inline]
     pub(super) fn catalogue(&self) -> &Catalogue {
-        &self.storage.borrow_dependent().catalogue
+        &self.view().catalogue
     }
 
     #[inline]
     pub(crate) fn tables(&self) -> &Tables<'_> {
-        &self.storage.borrow_dependent().tables
+        &self.view().tables
     }
 
     /// A canonicalizer with the work limit that the cells were classified under.
     pub(crate) fn canonicalizer(&self) -> Canonicalizer {
         self.catalogue().canonicalizer()
-    }
-
-    pub(crate) fn wide_filter(&self) -> &WideFilter {
-        self.wide_filter.get_or_init(|| WideFilter::new(self.tables()))
-    }
-
-    /// The pin permutations that keep the function of a member.
-    pub(crate) fn pin_group(&self, member: usize) -> &Group {
-        let tables = self.tables();
-        let unmade = || tables.members.iter().map(|_| OnceLock::new()).collect();
-        self.pin_groups.get_or_init(unmade)[member].get_or_init(|| {
-            let member = &tables.members[member];
-            let mut group = Group::trivial(member.pins());
-            for generator in tables.generators(member).filter_map(group::from_row) {
-                group.add(generator);
-            }
-            group
-        })
     }
 }
 

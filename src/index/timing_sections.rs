@@ -19,15 +19,19 @@ const CONDITIONS: Tag = *b"TIMWHEN ";
 const NUMBERS: Tag = *b"TIMNUMS ";
 
 /// Lays out a whole file from its `eager` sections and its timing.
-pub(super) fn write_with(eager: &[(Tag, &[u8])], timing: TimingRecords) -> Vec<u8> {
-    let deferred = [
+pub(super) fn write_with(
+    eager: &[(Tag, &[u8])],
+    deferred: &[(Tag, &[u8])],
+    timing: TimingRecords,
+) -> Vec<u8> {
+    let own = [
         (CELLS, timing.cells.as_bytes()),
         (PINS, timing.pins.as_bytes()),
         (ARCS, timing.arcs.as_bytes()),
         (REGISTERS, timing.registers.as_bytes()),
         (CONDITIONS, timing.conditions.as_bytes()),
     ];
-    container::write_around(eager, &deferred, Some((NUMBERS, timing.numbers)))
+    container::write_around(eager, &[deferred, &own].concat(), Some((NUMBERS, timing.numbers)))
 }
 
 /// Where the sections are in a file whose timing has passed its checks.

@@ -1,23 +1,13 @@
 //! Checking an index against its own catalogue and against library files.
-//!
-//! Entries are compared by meaning, not by bytes: another release may pick other, equally right
-//! wirings and hash seeds, and its indexes must still pass. The order of members and the limits on
-//! the lists are compared as they are, so changing those takes a new format version.
 
 use std::path::Path;
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
 use super::catalogue::Catalogue;
-use super::tables::{Class, Member};
-use super::wirings::{MAX_PATTERNS, negations};
-use super::{Index, IndexBuilder, builder, corrupt, group, variants};
+use super::{Index, IndexBuilder, builder, variants};
 use crate::error::{Error, ErrorKind, Result};
 use crate::library::{Cell, Status};
-use crate::npn::Transform;
-use crate::truth::bits::set_bits;
-use crate::truth::support;
-use crate::truth::{TruthTable, word};
 
 impl Index {
     /// Derives every entry again from the cells' truth tables, and re-evaluates every stored wiring.
@@ -38,13 +28,7 @@ impl Index {
             has_tables: false,
         };
         let fresh = builder::derive(catalogue, None, variants::BUDGET, Vec::new())?;
-        if self.class_count() != fresh.class_count() {
-            return Err(corrupt("its classes are not those of its cells"));
-        }
-        for (class, expected) in self.tables().classes.iter().zip(fresh.tables().classes) {
-            self.verify_class(class, &fresh, expected)?;
-        }
-        self.verify_variants(&fresh)?;
+        self.verify_tables(&fresh)?;
         self.verify_networks()
     }
 
@@ -93,91 +77,4 @@ impl Index {
             None => Ok(()),
         }
     }
-
-    fn verify_class(&self, class: &Class, fresh: &Index, expected: &Class) -> Result<()> {
-        let (tables, fresh_tables) = (self.tables(), fresh.tables());
-        let form = tables.form(class);
-        if form != fresh_tables.form(expected)
-            || class.members.range() != expected.members.range()
-            || !tables.shortlist(class).eq(fresh_tables.shortlist(expected))
-        {
-            return Err(corrupt("its classes are not those of its cells"));
-        }
-        for id in class.members.range() {
-            let (member, expected) = (&tables.members[id], &fresh_tables.members[id]);
-            let identity = |m: &Member| (m.cell, m.output, m.support, m.more_orders);
-            if identity(member) != identity(expected)
-                || member.patterns.count() != expected.patterns.count()
-                || member.orders.count() != expected.orders.count()
-                || !self.wirings_hold(member, &form)
-                || (member.patterns.count() < MAX_PATTERNS
-                    && !fresh_tables
-                        .generators(expected)
-                        .filter_map(group::from_row)
-                        .all(|g| self.pin_group(id).contains(g)))
-            {
-                let cell = self.cells()[member.cell.get() as usize].name();
-                return Err(corrupt(format_args!("the wirings of cell {cell} are wrong")));
-            }
-        }
-        Ok(())
-    }
-
-    /// Whether a member's patterns give the form, its permutations keep its function, and
-    /// neither list repeats itself.
-    fn wirings_hold(&self, member: &Member, form: &TruthTable) -> bool {
-        let tables = self.tables();
-        let output =
-            &self.cells()[member.cell.get() as usize].outputs[member.output.get() as usize];
-        let Some(truth) = output.truth() else { return false };
-        let used = member.support.get();
-        let function = support::shrink(truth, used);
-
-        let mut seen = HashSet::new();
-        let patterns_hold = tables.patterns(member).all(|pattern| {
-            let literals: Vec<_> = set_bits(used).map(|pin| pattern.literals[pin]).collect();
-            pattern.literals.iter().all(|literal| literals.contains(literal))
-                && seen.insert(negations(&literals, pattern.output_negated))
-                && gives(&function, &literals, pattern.output_negated, form)
-        });
-        let keeps_function = |row: &[u8]| {
-            let literals: Vec<_> = row.iter().map(|&pin| pin.saturating_mul(2)).collect();
-            gives(truth, &literals, false, truth)
-        };
-        let mut seen = HashSet::new();
-        let orders_hold = tables.orders(member).all(|order| {
-            let delay = |&pin: &u8| output.timings[usize::from(pin)].delay.to_bits();
-            keeps_function(order) && seen.insert(order.iter().map(delay).collect::<Vec<_>>())
-        });
-        patterns_hold && orders_hold && tables.generators(member).all(keeps_function)
-    }
-
-    fn verify_variants(&self, fresh: &Index) -> Result<()> {
-        let (tables, table) = (self.tables(), self.tables().variants);
-        let sound = table.slots.iter().filter(|slot| !slot.is_empty()).all(|slot| {
-            let key = TruthTable::from_word_fn(word::INPUTS, |_| slot.key.get());
-            let class = tables.classes.get(slot.class()).filter(|c| c.inputs() <= word::INPUTS);
-            class.is_some_and(|class| {
-                let form = tables.form(class).widened(word::INPUTS);
-                gives(&form, &slot.literals, slot.output_negated(), &key)
-            })
-        });
-        let expected = fresh.tables().variants;
-        let complete = table.width <= expected.width
-            && expected.slots.iter().filter(|slot| !slot.is_empty()).all(|slot| {
-                tables.classes[slot.class()].inputs() > table.width
-                    || table.slot(slot.key.get()).key == slot.key
-            });
-        if sound && complete { Ok(()) } else { Err(corrupt("its variant table is wrong")) }
-    }
-}
-
-/// Whether `literals` are a transform that turns `function` into `expected`.
-fn gives(function: &TruthTable, literals: &[u8], negated: bool, expected: &TruthTable) -> bool {
-    let leaves: Vec<_> = literals.iter().map(|&literal| usize::from(literal >> 1)).collect();
-    let negations =
-        literals.iter().rev().fold(0, |all, &literal| all << 1 | u32::from(literal & 1));
-    Transform::new(&leaves, negations, negated)
-        .and_then(|transform| transform.apply(function))
-        .is_ok_and(|result| result == *expected)
 }

@@ -18,13 +18,26 @@ pub struct Binding<'a> {
     pub(super) cell: &'a Cell,
     pub(super) cell_id: u32,
     pub(super) output_id: u32,
-    /// The count is of pins.
+    /// The number of pins, and whether the output gives the complement of the cut.
     pub(super) shape: Shape,
-    /// Zero past the last pin.
+    /// The leaf literal on each pin, and zero past the last.
     pub(super) literals: Packed,
 }
 
 impl<'a> Binding<'a> {
+    #[inline(always)]
+    pub(super) fn new(
+        cells: &'a [Cell],
+        cell_id: u32,
+        output_id: u32,
+        shape: Shape,
+        literals: Packed,
+    ) -> Self {
+        let cell = &cells[cell_id as usize];
+        debug_assert_eq!(cell.inputs.len(), shape.count());
+        Self { cell, cell_id, output_id, shape, literals }
+    }
+
     /// The cell.
     #[inline]
     pub fn cell(&self) -> &'a Cell {
@@ -64,12 +77,12 @@ impl<'a> Binding<'a> {
     /// What drives each input pin, in the order of [`Cell::inputs`].
     #[inline]
     pub fn pins(&self) -> impl ExactSizeIterator<Item = Pin<'a>> + use<'a> {
-        let Self { cell, output_id, shape, literals, .. } = *self;
+        let Self { cell, output_id, shape, mut literals, .. } = *self;
         (0..shape.count() as u8).map(move |pin| Pin {
             cell,
             output_id,
             pin,
-            literal: literals.get(pin),
+            literal: literals.pop_front(),
         })
     }
 

@@ -1,19 +1,30 @@
 //! Matching with don't cares.
+//!
+//! A *completion* of a cut is a function that agrees with it on the care set. The answer is the
+//! completions that some cell computes. For a narrow cut the variant table lists every function
+//! that a cell computes, so it is searched for those that agree. For a wider one, each class's form
+//! is fitted to the cut by [`PinSearch`], within a budget of steps.
 
 use hashbrown::HashSet;
 
-use super::literals::{Packed, Shape};
-use super::lookup::Narrow;
+use super::literals::Shape;
+use super::lookup::check_word_leaves;
 use super::pin_search::{Demand, MAX_LEAVES, PinSearch};
 use super::{Binding, Matches};
 use crate::error::{Error, Result};
-use crate::index::Index;
+use crate::index::variants::Agreeing;
+use crate::index::{Index, WordMatch};
 use crate::truth::{TruthTable, word};
 
 /// Steps of search for a cut of more than six leaves: about a second.
 const WIDE_STEPS: usize = 200_000_000;
 /// Completions listed for one class of such a cut.
 const WIDE_COMPLETIONS: usize = 4096;
+/// One search gets at least this share of the steps that are left. Most classes need few, so an
+/// even share among thousands of them would starve the one that matters.
+const LEAST_SHARE: usize = 16;
+/// Bindings of a completion that are looked at for their negations. A six-input parity has 64.
+const BINDINGS_COMPARED: usize = 64;
 
 /// The cells that agree with a cut on its care set. See [`Index::lookup_care`].
 #[derive(Clone, Debug)]
@@ -49,7 +60,11 @@ impl<'a> CareMatches<'a> {
                 let pins = binding.pins().filter(|pin| pin.negated()).count();
                 pins + usize::from(binding.output_negated())
             };
-            bindings.take_while(|binding| binding.area() == area).take(64).map(count).min()
+            bindings
+                .take_while(|binding| binding.area() == area)
+                .take(BINDINGS_COMPARED)
+                .map(count)
+                .min()
         };
         let classes = self.completions.chunk_by(|a, b| a.class == b.class);
         let chosen = classes.filter_map(|class| class.iter().min_by_key(negations));
@@ -88,53 +103,72 @@ impl Index {
         cut.check_care_width(care)?;
         let (leaves, cared) = (cut.inputs(), care.count_ones());
         if cared == 0 {
-            return Err(Error::argument("the care set is empty, so every cell would match"));
+            return Err(empty_care_set());
         }
         let mut found = CareMatches { completions: Vec::new(), complete: true };
         if cared == 1 << leaves {
             found.completions.push(self.lookup(cut)?);
-        } else if leaves <= self.tables().variants.width {
-            self.scan_variants(cut, care, &mut found.completions);
+            found.completions.retain(|matches| !matches.is_empty());
+        } else if leaves <= self.tables().variants.width() {
+            let agreeing = self.agreeing_variants(leaves, cut.words()[0], care.words()[0])?;
+            let completion =
+                |answer| Matches::of_word(self, WordMatch::class(answer), leaves, answer);
+            found.completions.extend(agreeing.map(completion));
         } else {
             self.search_completions(cut, care, &mut found)?;
+            found.completions.retain(|matches| !matches.is_empty());
+            found
+                .completions
+                .sort_by(|a, b| cheapest(a).total_cmp(&cheapest(b)).then(a.class.cmp(&b.class)));
         }
-        found.completions.retain(|matches| !matches.is_empty());
-
-        // A counting sort, since a small care set has thousands of completions in few classes.
-        let mut classes = vec![Vec::new(); self.class_count()];
-        found
-            .completions
-            .drain(..)
-            .for_each(|matches| classes[matches.class as usize].push(matches));
-        classes.retain(|class| !class.is_empty());
-        classes.sort_by(|a, b| cheapest(&a[0]).total_cmp(&cheapest(&b[0])));
-        found.completions.extend(classes.into_iter().flatten());
         Ok(found)
     }
 
-    /// The variant table already lists every narrow function that a cell computes.
-    fn scan_variants<'a>(
-        &'a self,
-        cut: &TruthTable,
-        care: &TruthTable,
-        out: &mut Vec<Matches<'a>>,
-    ) {
-        let leaves = cut.inputs();
-        let [cut, care] = [cut, care].map(|table| word::repeat(leaves, table.words()[0]));
-        // With one cared minterm as the reference, both phases are one comparison.
-        let reference = care.trailing_zeros();
-        for slot in self.tables().variants.slots {
-            let key = slot.key.get();
-            let negated = (key ^ cut) >> reference & 1;
-            if (key ^ cut ^ negated.wrapping_neg()) & care == 0
-                && !slot.is_empty()
-                && word::repeat(leaves, key) == key
-            {
-                out.push(Narrow::of_slot(slot, negated == 1).matches(self, leaves));
-            }
+    /// The [`completions`](CareMatches::completions) of [`lookup_care`](Self::lookup_care), for a
+    /// cut of up to six leaves held in a word, one by one. The first has the cheapest cell, and
+    /// stopping there spares the rest of the search.
+    ///
+    /// It allocates nothing, unless the library has so many irregular cells of up to `leaves`
+    /// inputs that they outgrow the index's table of narrow functions.
+    ///
+    /// ```
+    /// let index = npnidx::Index::open_or_build("libraries/sample.lib")?;
+    /// // An XOR whose leaves are never both 1.
+    /// let first = index.lookup_care_word(2, 0b0110, 0b0111)?.next().unwrap();
+    /// first.bindings().next().unwrap().check(&"a | b".parse()?)?;
+    /// # Ok::<(), npnidx::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`InvalidArgument`](crate::ErrorKind::InvalidArgument) for more than six leaves or an empty
+    /// care set; [`Corrupt`](crate::ErrorKind::Corrupt) if the part of the file that only such
+    /// lookups read is damaged.
+    #[inline]
+    pub fn lookup_care_word(
+        &self,
+        leaves: usize,
+        bits: u64,
+        care: u64,
+    ) -> Result<impl Iterator<Item = Matches<'_>>> {
+        check_word_leaves(leaves)?;
+        if care & word::mask(leaves) == 0 {
+            return Err(empty_care_set());
         }
+        if leaves <= self.tables().variants.width() {
+            let agreeing = self.agreeing_variants(leaves, bits, care)?;
+            return Ok(Completions::Stored { index: self, leaves, agreeing });
+        }
+        let [cut, care] = [bits, care].map(|bits| TruthTable::from_word_fn(leaves, |_| bits));
+        Ok(Completions::Searched(self.lookup_care(&cut, &care)?.completions.into_iter()))
     }
 
+    #[inline]
+    fn agreeing_variants(&self, leaves: usize, bits: u64, care: u64) -> Result<Agreeing<'_>> {
+        let [cut, care] = [bits, care].map(|bits| word::repeat(leaves, bits));
+        self.tables().variants.agreeing(self.container(), leaves, cut, care)
+    }
+
+    /// Tries three plain completions, and then searches for each class in each output phase.
     fn search_completions<'a>(
         &'a self,
         cut: &TruthTable,
@@ -155,10 +189,11 @@ impl Index {
         }
         let bounded = leaves > word::INPUTS;
         let mut steps_left = if bounded { WIDE_STEPS } else { usize::MAX };
-        let classes = self.tables().classes.iter().take_while(|class| class.inputs() <= leaves);
+        let classes =
+            self.tables().classes.iter().take_while(|(_, class)| class.inputs() <= leaves);
         let mut searches_left = 2 * classes.clone().count();
-        for (id, class) in (0..).zip(classes) {
-            let form = self.tables().form(class);
+        for (id, class) in classes {
+            let form = self.tables().classes.form(class);
             let search = PinSearch::new(std::slice::from_ref(&form));
             let form = form.widened(leaves);
             let first = found.completions.len();
@@ -166,16 +201,15 @@ impl Index {
                 [(false, demand.clone()), (true, demand.clone().negated())]
             {
                 // Fair shares, so that one class with countless answers does not hide the rest.
-                let share = steps_left / searches_left.min(16);
+                let share = steps_left / searches_left.min(LEAST_SHARE);
                 let mut steps = share;
                 let finished = search.run(vec![demand], &mut steps, &mut |literals| {
                     if bounded && found.completions.len() - first >= WIDE_COMPLETIONS {
                         found.complete = false;
                         return false;
                     }
-                    let (shape, literals) =
-                        (Shape::new(leaves, output_negated), Packed::new(literals));
-                    let matches = Matches { index: self, class: id, shape, literals };
+                    let matches =
+                        Matches::new(self, id, Shape::new(leaves, output_negated), literals);
                     let completion = matches.transform().and_then(|t| t.apply(&form).ok());
                     if completion.is_some_and(|completion| seen.insert(fingerprint(&completion))) {
                         found.completions.push(matches);
@@ -189,6 +223,33 @@ impl Index {
         }
         Ok(())
     }
+}
+
+/// The iterator of [`Index::lookup_care_word`].
+#[expect(clippy::large_enum_variant, reason = "a box would allocate")]
+enum Completions<'a> {
+    Stored { index: &'a Index, leaves: usize, agreeing: Agreeing<'a> },
+    Searched(std::vec::IntoIter<Matches<'a>>),
+}
+
+impl<'a> Iterator for Completions<'a> {
+    type Item = Matches<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Matches<'a>> {
+        match self {
+            Self::Stored { index, leaves, agreeing } => {
+                let answer = agreeing.next()?;
+                Some(Matches::of_word(index, answer.class(), *leaves, answer))
+            }
+            Self::Searched(completions) => completions.next(),
+        }
+    }
+}
+
+#[cold]
+fn empty_care_set() -> Error {
+    Error::argument("the care set is empty, so every cell would match")
 }
 
 /// Stands for a table in the set of completions, which would otherwise hold 8 KiB for each.

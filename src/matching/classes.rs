@@ -1,7 +1,7 @@
 //! Listing an index's classes.
 
 use super::Matches;
-use super::literals::{Packed, Shape};
+use super::literals::Shape;
 use crate::index::Index;
 
 impl Index {
@@ -17,16 +17,11 @@ impl Index {
     /// # Ok::<(), npnidx::Error>(())
     /// ```
     pub fn classes(&self) -> impl ExactSizeIterator<Item = Matches<'_>> {
-        self.tables().classes.iter().enumerate().map(|(number, class)| {
+        self.tables().classes.iter().map(|(id, class)| {
             let inputs = class.inputs();
             let identity =
                 std::array::from_fn(|input| if input < inputs { (input as u8) << 1 } else { 0 });
-            Matches {
-                index: self,
-                class: number as u32,
-                shape: Shape::new(inputs, false),
-                literals: Packed::new(&identity),
-            }
+            Matches::new(self, id, Shape::new(inputs, false), &identity)
         })
     }
 }

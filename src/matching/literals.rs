@@ -2,11 +2,18 @@
 
 use crate::index::group::PINS;
 
-/// To work on.
+/// A list to work on.
 pub(super) type Literals = [u8; PINS];
 
-/// To pass around. As three scalars it stays in registers. An array is copied through memory in
-/// wider pieces than it was written in, and that stall costs several times the probe itself.
+/// The leaf literal that a `literal` of a form stands for, given the one on each of its inputs.
+#[inline(always)]
+pub(super) fn substitute(literal: u8, on_inputs: &Literals) -> u8 {
+    on_inputs[usize::from(literal >> 1) % PINS] ^ literal & 1
+}
+
+/// A list of up to 24 literals to pass around. As three scalars it stays in registers. An array
+/// would be copied through memory in wider pieces than it was written in, and the stall that this
+/// causes costs several times the lookup itself.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Packed {
     /// The first eight literals, the first in the low byte.
@@ -22,6 +29,7 @@ impl Packed {
         Self { low: word(0), middle: word(1), high: word(2) }
     }
 
+    /// A list of up to eight literals.
     #[inline]
     pub(super) fn narrow(low: u64) -> Self {
         Self { low, middle: 0, high: 0 }
@@ -35,6 +43,18 @@ impl Packed {
             _ => self.high,
         };
         (word >> (position % 8 * 8)) as u8
+    }
+
+    /// Takes off the first literal.
+    #[inline(always)]
+    pub(super) fn pop_front(&mut self) -> u8 {
+        let Self { low, middle, high } = *self;
+        *self = Self {
+            low: low >> 8 | middle << 56,
+            middle: middle >> 8 | high << 56,
+            high: high >> 8,
+        };
+        low as u8
     }
 
     #[inline]

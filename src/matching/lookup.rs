@@ -1,45 +1,20 @@
-//! From a function to its class: one probe if it is narrow, filter and canonical form if not.
+//! From a function to its class, and to the leaf on each input of the class's form.
+//!
+//! A cut of up to six leaves is *narrow*, and takes one probe of the variant table. A wider cut
+//! first loses the leaves that it ignores, which may make it narrow. If not, a filter of cheap NPN
+//! invariants turns most misses away, and the rest are canonicalized and found among the forms.
 
 use std::hint::select_unpredictable;
 
-use super::literals::{Packed, Shape};
+use super::literals::{self, Shape};
 use super::{Binding, Matches};
 use crate::error::{Error, Result};
-use crate::index::Index;
+use crate::index::classes::ClassId;
 use crate::index::group::PINS;
-use crate::index::variants::{Slot, key_of};
+use crate::index::{Index, WordMatch};
 use crate::npn::{self, Canonicalizer, Transform};
 use crate::truth::bits::set_bits;
-use crate::truth::support;
-use crate::truth::{TruthTable, word};
-
-/// The outcome of a narrow lookup in two registers, so that the cold route, which returns one
-/// too, does not drag the hot one through memory.
-#[derive(Clone, Copy)]
-pub(super) struct Narrow {
-    class: u32,
-    /// Six literals, and the output negation in the top bit.
-    wiring: u64,
-}
-
-impl Narrow {
-    #[inline]
-    fn new(class: u32, literals: u64, output_negated: bool) -> Self {
-        Self { class, wiring: literals | u64::from(output_negated) << 63 }
-    }
-
-    /// For a slot's key, or for its complement.
-    #[inline]
-    pub(super) fn of_slot(slot: &Slot, negated: bool) -> Self {
-        Self::new(slot.class() as u32, slot.literals_word(), slot.output_negated() ^ negated)
-    }
-
-    #[inline]
-    pub(super) fn matches(self, index: &Index, leaves: usize) -> Matches<'_> {
-        let shape = Shape::new(leaves, self.wiring >> 63 == 1);
-        Matches { index, class: self.class, shape, literals: Packed::narrow(self.wiring << 1 >> 1) }
-    }
-}
+use crate::truth::{TruthTable, support, word};
 
 impl Index {
     /// Finds the cells that compute `cut`, whose inputs are the leaves.
@@ -72,9 +47,7 @@ impl Index {
     /// [`InvalidArgument`](crate::ErrorKind::InvalidArgument) for more than six leaves.
     #[inline(always)]
     pub fn lookup_word(&self, leaves: usize, bits: u64) -> Result<Matches<'_>> {
-        if leaves > word::INPUTS {
-            return Err(too_many_leaves(leaves));
-        }
+        check_word_leaves(leaves)?;
         Ok(self.lookup_narrow(leaves, bits))
     }
 
@@ -90,16 +63,6 @@ impl Index {
             &[bits] => Ok(self.lookup_narrow(cut.inputs(), bits)),
             _ => self.lookup_wide(cut, Some(canonicalizer)),
         }
-    }
-
-    /// Looks up many cuts, with shared scratch memory. The results are in the cuts' order.
-    pub fn lookup_batch(&self, cuts: &[TruthTable]) -> Result<Vec<Matches<'_>>> {
-        let mut canonicalizer = self.canonicalizer();
-        let mut results = Vec::with_capacity(cuts.len());
-        for cut in cuts {
-            results.push(self.lookup_with(cut, &mut canonicalizer)?);
-        }
-        Ok(results)
     }
 
     /// The inverters, cheapest first. The one leaf and the output are not negated.
@@ -125,30 +88,21 @@ impl Index {
     #[inline(always)]
     fn lookup_narrow(&self, leaves: usize, bits: u64) -> Matches<'_> {
         let bits = word::repeat(leaves, bits);
-        // The only branch is on the width. Hits and misses alternate at random, so telling them
-        // apart is left to the caller's own branch.
-        let found = match leaves <= self.tables().variants.width {
-            true => self.probe(bits),
-            false => self.lookup_past_table(leaves, bits),
+        let (class, answer) = if leaves <= self.tables().variants.width() {
+            let (hit, answer) = self.tables().variants.probe(bits);
+            (select_unpredictable(hit, answer.class(), ClassId::NONE), answer)
+        } else {
+            self.lookup_past_table(leaves, bits)
         };
-        found.matches(self, leaves)
+        Matches::of_word(self, class, leaves, answer)
     }
 
-    #[inline(always)]
-    fn probe(&self, bits: u64) -> Narrow {
-        let key = key_of(bits);
-        let slot = self.tables().variants.slot(key);
-        let found = Narrow::of_slot(slot, bits & 1 == 1);
-        let class = select_unpredictable(slot.key.get() == key, found.class, Matches::NO_CLASS);
-        Narrow { class, ..found }
-    }
-
-    /// The plain route, for a library whose narrow classes outgrew the variant table.
+    /// Looks up a repeated word in a library whose narrow classes outgrew the variant table. The
+    /// result fits two registers, so that this cold route does not drag the hot one through memory.
     #[cold]
-    fn lookup_past_table(&self, leaves: usize, bits: u64) -> Narrow {
-        let stored = self.probe(bits);
-        if stored.class != Matches::NO_CLASS {
-            return stored;
+    pub(super) fn lookup_past_table(&self, leaves: usize, bits: u64) -> (ClassId, WordMatch) {
+        if let (true, answer) = self.tables().variants.probe(bits) {
+            return (answer.class(), answer);
         }
         let cut = TruthTable::from_word_fn(leaves, |_| bits);
         let used = support::of(&cut);
@@ -156,7 +110,10 @@ impl Index {
         let (form, to_form) = npn::canonicalize_word(shrunk.inputs(), shrunk.words()[0]);
         let form = TruthTable::from_word_fn(shrunk.inputs(), |_| form);
         let found = self.matches_of_form(&form, &to_form).spread(used, leaves);
-        Narrow::new(found.class, found.literals.low, found.shape.output_negated())
+        let Some(class) = found.class() else { return (ClassId::NONE, WordMatch::NONE) };
+        let (literals, negated) = (found.literals.low, found.shape.output_negated());
+        let (_, cheapest) = self.tables().classes.cheapest(class);
+        (found.class, WordMatch::new(found.class, literals, negated, cheapest))
     }
 
     fn lookup_wide(
@@ -172,7 +129,7 @@ impl Index {
         let shrunk = support::shrink(cut, used);
         let matches = if let &[bits] = shrunk.words() {
             self.lookup_narrow(shrunk.inputs(), bits)
-        } else if self.wide_filter().admits(&shrunk) {
+        } else if self.tables().wide_filter().admits(&shrunk) {
             let canonical = match canonicalizer {
                 Some(canonicalizer) => canonicalizer.canonicalize(&shrunk)?,
                 None => self.canonicalizer().canonicalize(&shrunk)?,
@@ -184,33 +141,39 @@ impl Index {
         Ok(matches.spread(used, cut.inputs()))
     }
 
+    /// The matches of a function, given its canonical form and the transform that leads there.
     fn matches_of_form(&self, form: &TruthTable, to_form: &Transform) -> Matches<'_> {
-        let mut matches = Matches::none(self, form.inputs());
-        if let Some(class) = self.tables().find_class(form) {
-            let from_form = to_form.inverse();
-            matches.class = class as u32;
-            matches.shape = Shape::new(form.inputs(), from_form.output_negated());
-            let mut literals = [0; PINS];
-            literals[..form.inputs()].copy_from_slice(from_form.literals());
-            matches.literals = Packed::new(&literals);
-        }
-        matches
+        let Some(class) = self.tables().classes.find(form) else {
+            return Matches::none(self, form.inputs());
+        };
+        let from_form = to_form.inverse();
+        let mut literals = [0; PINS];
+        literals[..form.inputs()].copy_from_slice(from_form.literals());
+        Matches::new(self, class, Shape::new(form.inputs(), from_form.output_negated()), &literals)
     }
 }
 
 impl Matches<'_> {
     /// Turns the matches of a cut shrunk to the leaves in `used` into those of the whole cut.
-    fn spread(mut self, used: u32, leaves: usize) -> Self {
+    fn spread(self, used: u32, leaves: usize) -> Self {
+        let Some(class) = self.class() else { return Self::none(self.index, leaves) };
         let mut original = [0; PINS];
-        original.iter_mut().zip(set_bits(used)).for_each(|(at, leaf)| *at = leaf as u8);
-        let mut literals = self.literals.unpack();
-        for literal in &mut literals[..self.shape.count()] {
-            *literal = original[usize::from(*literal >> 1) % PINS] << 1 | *literal & 1;
+        for (shrunk, leaf) in set_bits(used).enumerate() {
+            original[shrunk] = (leaf as u8) << 1;
         }
-        self.shape = Shape::new(leaves, self.shape.output_negated());
-        self.literals = Packed::new(&literals);
-        self
+        let mut on_inputs = self.literals.unpack();
+        for literal in &mut on_inputs[..class.inputs()] {
+            *literal = literals::substitute(*literal, &original);
+        }
+        let shape = Shape::new(leaves, self.shape.output_negated());
+        Self::new(self.index, self.class, shape, &on_inputs)
     }
+}
+
+/// Refuses more leaves than a function in one word can have.
+#[inline(always)]
+pub(super) fn check_word_leaves(leaves: usize) -> Result<()> {
+    if leaves > word::INPUTS { Err(too_many_leaves(leaves)) } else { Ok(()) }
 }
 
 #[cold]
@@ -242,8 +205,8 @@ mod tests {
         let functions: Vec<_> =
             (0..14).map(|i| TruthTable::from_fn(i % 6, |_| rng.bool()).unwrap()).collect();
         let (stored, plain) = (index(&functions, usize::MAX), index(&functions, 100));
-        assert_eq!(stored.tables().variants.width, 6);
-        assert!(plain.tables().variants.width < 3);
+        assert_eq!(stored.tables().variants.width(), 6);
+        assert!(plain.tables().variants.width() < 3);
         plain.verify().unwrap();
 
         let mut hits = 0;
@@ -263,6 +226,9 @@ mod tests {
             };
             let expected = all(&stored.lookup(&cut).unwrap());
             assert_eq!(all(&plain.lookup(&cut).unwrap()), expected);
+            let mut results = [crate::WordMatch::NONE];
+            plain.lookup_words(6, cut.words(), &mut results).unwrap();
+            assert_eq!(all(&plain.matches_of(6, results[0]).unwrap()), expected);
             hits += usize::from(!expected.is_empty());
 
             if round % 10 == 0 {
@@ -274,6 +240,8 @@ mod tests {
                     lists
                 };
                 assert_eq!(completions(&plain), completions(&stored));
+                let listed = plain.lookup_care_word(6, cut.words()[0], care.words()[0]).unwrap();
+                assert_eq!(listed.count(), completions(&stored).len());
             }
         }
         assert!((200..600).contains(&hits), "{hits} hits");

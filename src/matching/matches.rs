@@ -1,13 +1,19 @@
 //! The result of a lookup, and the lists of bindings that it unfolds into.
+//!
+//! A [`Matches`] says that `cut(x) = output_negated ^ form(y)`, and which leaf literal each `y[i]`
+//! is. A phase assignment in the index says that `form(y) = negated ^ cell(z)`, and which literal
+//! of `y` each pin `z[p]` is. A binding substitutes the one into the other: a pin gets the leaf of
+//! its input of the form, negated if exactly one of the two steps negates it, and likewise the
+//! output. The lists differ only in which cell outputs and pin orders they run through.
 
 use std::fmt;
-use std::ops::Range;
 
 use super::Binding;
-use super::literals::{Packed, Shape};
-use crate::index::Index;
-use crate::index::group::PINS;
-use crate::index::tables::{Class, Member, Pattern};
+use super::literals::{self, Literals, Packed, Shape};
+use crate::index::classes::{CellOutput, CellOutputId, Class, ClassId, PhaseAssignment};
+use crate::index::group::{IDENTITY, PINS};
+use crate::index::variants::{compose, compose_assignment};
+use crate::index::{Index, WordMatch};
 use crate::npn::Transform;
 use crate::truth::bits::set_bits;
 use crate::truth::{TruthTable, word};
@@ -20,42 +26,70 @@ use crate::truth::{TruthTable, word};
 ///
 /// | List | Holds |
 /// |---|---|
-/// | [`bindings`](Self::bindings) | one per cell output and pattern of negations |
+/// | [`bindings`](Self::bindings) | one per cell output and set of negated leaves and output |
 /// | [`shortlist`](Self::shortlist) | those that can be the best under some arrival times |
 /// | [`all_bindings`](Self::all_bindings) | every pin assignment |
 #[derive(Clone, Copy)]
 pub struct Matches<'a> {
     pub(super) index: &'a Index,
-    /// Past the last class if nothing matches.
-    pub(super) class: u32,
-    /// The count is of the cut's leaves.
+    /// [`ClassId::NONE`] if nothing matches. The literals then mean nothing.
+    pub(super) class: ClassId,
+    /// The number of the cut's leaves, and whether the form gives the cut's complement.
     pub(super) shape: Shape,
-    /// `cut(x) = output_negated ^ form(y)`, where `y[i]` is the leaf literal `literals[i]`.
+    /// The leaf literal on each input of the form.
     pub(super) literals: Packed,
+    /// The leaf literal on each pin of the first binding, a byte each, if it has at most six pins.
+    /// It follows from `literals`, but the variant table has it ready.
+    cheapest_literals: u64,
 }
 
 impl<'a> Matches<'a> {
-    pub(super) const NO_CLASS: u32 = u32::MAX;
+    pub(super) fn new(index: &'a Index, class: ClassId, shape: Shape, literals: &Literals) -> Self {
+        let (classes, literals) = (&index.tables().classes, Packed::new(literals));
+        let cheapest_literals = match classes.get(class) {
+            Some(class) => compose_assignment(literals.low, classes.cheapest(class).1),
+            None => 0,
+        };
+        Self { index, class, shape, literals, cheapest_literals }
+    }
 
+    /// The class is given apart from the answer, since only the caller knows whether it is a hit.
+    #[inline(always)]
+    pub(super) fn of_word(
+        index: &'a Index,
+        class: ClassId,
+        leaves: usize,
+        answer: WordMatch,
+    ) -> Self {
+        Self {
+            index,
+            class,
+            shape: Shape::new(leaves, answer.form_negated()),
+            literals: Packed::narrow(answer.form_literals()),
+            cheapest_literals: answer.cheapest_literals(),
+        }
+    }
+
+    #[inline]
     pub(super) fn none(index: &'a Index, leaves: usize) -> Self {
-        let shape = Shape::new(leaves, false);
-        Self { index, class: Self::NO_CLASS, shape, literals: Packed::narrow(0) }
+        Self::of_word(index, ClassId::NONE, leaves, WordMatch::from_bits(0))
     }
 
     #[inline]
-    pub(super) fn class(&self) -> Option<&'a Class> {
-        self.index.tables().classes.get(self.class as usize)
+    pub(crate) fn class(&self) -> Option<&'a Class> {
+        self.index.tables().classes.get(self.class)
     }
 
+    /// The cell outputs that compute the cut, cheapest first.
     #[inline]
-    pub(super) fn member_ids(&self) -> Range<usize> {
-        self.class().map_or(0..0, |class| class.members.range())
+    pub(crate) fn cell_outputs(&self) -> &'a [CellOutput] {
+        self.class().map_or(&[], |class| self.index.tables().classes.outputs(class))
     }
 
     /// Whether no cell computes the cut.
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.class().is_none()
+        self.class == ClassId::NONE
     }
 
     /// The number of the cut's class, below [`Index::class_count`].
@@ -64,12 +98,12 @@ impl<'a> Matches<'a> {
     /// own tables once per class rather than once per function. Numbers belong to one index.
     #[inline]
     pub fn class_id(&self) -> Option<usize> {
-        self.class().map(|_| self.class as usize)
+        self.class().map(|_| self.class.position())
     }
 
     /// The canonical form of the cut without the leaves that it ignores.
     pub fn form(&self) -> Option<TruthTable> {
-        self.class().map(|class| self.index.tables().form(class))
+        self.class().map(|class| self.index.tables().classes.form(class))
     }
 
     /// The transform that turns [`form`](Self::form) into the cut: input `i` of the form is
@@ -78,36 +112,37 @@ impl<'a> Matches<'a> {
     /// It has the cut's width, so [`widen`](TruthTable::widen) the form to apply it. Inputs past
     /// the form's own take the leaves that the cut ignores.
     pub fn transform(&self) -> Option<Transform> {
-        let literals = self.literals.unpack();
-        let used = literals.get(..self.class()?.inputs())?;
+        let (inputs, width) = (self.class()?.inputs(), self.shape.count());
         let mut leaves = [0; PINS];
-        let (mut negations, mut ignored) = (0, (1u32 << self.shape.count()) - 1);
-        for (input, &literal) in used.iter().enumerate() {
+        let (mut negations, mut ignored) = (0, (1u32 << width) - 1);
+        for (input, &literal) in self.literals.unpack()[..inputs].iter().enumerate() {
             leaves[input] = usize::from(literal >> 1);
             negations |= u32::from(literal & 1) << input;
             ignored &= !(1 << (leaves[input] % PINS));
         }
-        leaves[used.len()..].iter_mut().zip(set_bits(ignored)).for_each(|(at, leaf)| *at = leaf);
-        let leaves = &leaves[..self.shape.count().max(used.len())];
-        Transform::new(leaves, negations, self.shape.output_negated()).ok()
+        for (entry, leaf) in leaves[inputs..].iter_mut().zip(set_bits(ignored)) {
+            *entry = leaf;
+        }
+        // Only the literals of a forged index can fail to be a transform.
+        Transform::new(&leaves[..width.max(inputs)], negations, self.shape.output_negated()).ok()
     }
 
-    /// One binding per cell output and distinct pattern of leaf and output negations.
+    /// One binding per cell output and *phase assignment*: a distinct choice of which leaves, and
+    /// whether the output, are negated.
     ///
-    /// A cell output lists at most 65,536 patterns, which only parities of over 16 inputs pass.
+    /// A cell output lists at most 65,536 of them, which only parities of over 16 inputs pass.
     #[inline]
     pub fn bindings(&self) -> impl Iterator<Item = Binding<'a>> + use<'a> {
-        let members = &self.index.tables().members[self.member_ids()];
-        Bindings { matches: *self, members, row: 0 }
+        Bindings { matches: *self, output: 0, assignments_given: 0 }
     }
 
     /// Every pin assignment, lazily: a 16-input AOI has millions.
     pub fn all_bindings(&self) -> impl Iterator<Item = Binding<'a>> + use<'a> {
         let (matches, tables) = (*self, self.index.tables());
-        self.member_ids().flat_map(move |id| {
-            let (member, group) = (&tables.members[id], matches.index.pin_group(id));
-            tables.patterns(member).flat_map(move |pattern| {
-                group.elements().map(move |order| matches.bind(member, pattern, order))
+        self.class().into_iter().flat_map(Class::output_ids).flat_map(move |id| {
+            let (output, group) = (tables.classes.output(id), tables.pin_group(id));
+            tables.classes.assignments(output).flat_map(move |assignment| {
+                group.elements().map(move |order| matches.bind(output, assignment, &order))
             })
         })
     }
@@ -116,69 +151,78 @@ impl<'a> Matches<'a> {
     ///
     /// A binding is left out if another with the same negations is no worse in area and in the
     /// delay from every leaf. Bindings that differ only in pin order are adjacent. A cell of more
-    /// than six inputs lists at most 2,048 orders per pattern; [`best`](Self::best) looks further.
+    /// than six inputs lists at most 2,048 orders of each; [`best`](Self::best) looks further.
     pub fn shortlist(&self) -> impl Iterator<Item = Binding<'a>> + use<'a> {
-        let (matches, tables) = (*self, self.index.tables());
-        self.class().into_iter().flat_map(|class| tables.shortlist(class)).flat_map(move |id| {
-            let member = &tables.members[id];
-            tables.patterns(member).flat_map(move |pattern| {
-                let orders = tables.orders(member);
-                orders.map(move |order| matches.bind(member, pattern, order.iter().copied()))
+        let (matches, classes) = (*self, &self.index.tables().classes);
+        self.shortlisted_outputs().flat_map(move |id| {
+            let output = classes.output(id);
+            classes.assignments(output).flat_map(move |assignment| {
+                classes.pin_orders(output).map(move |order| matches.bind(output, assignment, order))
             })
         })
     }
 
-    /// The binding that puts the pattern's signal for pin `i` on pin `order[i]`.
+    pub(super) fn shortlisted_outputs(&self) -> impl Iterator<Item = CellOutputId> + use<'a> {
+        let classes = &self.index.tables().classes;
+        self.class().into_iter().flat_map(|class| classes.shortlist(class))
+    }
+
+    /// The binding that puts the assignment's signal for pin `i` on pin `order[i]`.
     #[inline]
     pub(super) fn bind(
         &self,
-        member: &Member,
-        pattern: Pattern<'_>,
-        order: impl IntoIterator<Item = u8>,
+        output: &CellOutput,
+        assignment: PhaseAssignment<'_>,
+        order: &[u8],
     ) -> Binding<'a> {
-        let (leaves, mut literals) = (self.literals.unpack(), [0; PINS]);
-        for (&literal, pin) in pattern.literals.iter().zip(order) {
-            let leaf = leaves[usize::from(literal >> 1) % PINS];
-            literals[usize::from(pin) % PINS] = leaf ^ literal & 1;
+        let (on_inputs, mut on_pins) = (self.literals.unpack(), [0; PINS]);
+        for (&literal, &pin) in assignment.literals.iter().zip(order) {
+            on_pins[usize::from(pin) % PINS] = literals::substitute(literal, &on_inputs);
         }
-        self.binding(member, pattern.output_negated, Packed::new(&literals))
+        self.binding_of(output, assignment.output_negated, Packed::new(&on_pins))
     }
 
-    /// [`bind`](Self::bind) for a pattern word of up to six pins, without a loop to mispredict.
-    #[inline]
-    fn bind_word(&self, member: &Member, pattern: u64) -> Binding<'a> {
-        let leaves = self.literals.low;
-        let leaf_on =
-            |pin: usize| (leaves >> (4 * (pattern >> (8 + 8 * pin) & 0xe)) & 0xff) << (8 * pin);
-        let on_pins = (0..word::INPUTS).map(leaf_on).fold(0, |all, leaf| all | leaf);
-        let wiring =
-            (on_pins ^ pattern >> 8 & 0x0101_0101_0101) & !(u64::MAX << (8 * member.pins()));
-        self.binding(member, pattern & 0xff != 0, Packed::narrow(wiring))
+    /// The first of [`bindings`](Self::bindings).
+    #[inline(always)]
+    fn cheapest(&self) -> Option<Binding<'a>> {
+        if self.is_empty() {
+            return None;
+        }
+        let cheapest = self.index.tables().cheapest(self.class)?;
+        if cheapest.pins as usize > word::INPUTS {
+            return self.bind_wide(0, 0);
+        }
+        let negated = self.shape.output_negated() ^ cheapest.output_negated;
+        let shape = Shape::new(cheapest.pins as usize, negated);
+        let literals = Packed::narrow(self.cheapest_literals);
+        Some(Binding::new(self.index.cells(), cheapest.cell, cheapest.output, shape, literals))
     }
 
+    /// Binds a phase assignment of one of [`cell_outputs`](Self::cell_outputs) in the plain way.
+    /// It is out of line and takes a copy, so that the narrow routes keep all in registers.
+    #[cold]
     #[inline(never)]
-    fn bind_wide(self, member: &Member, row: usize) -> Option<Binding<'a>> {
-        Some(self.bind(member, self.index.tables().pattern(member, row)?, 0..PINS as u8))
+    fn bind_wide(self, output: usize, row: usize) -> Option<Binding<'a>> {
+        let output = self.cell_outputs().get(output)?;
+        Some(self.bind(output, self.index.tables().classes.assignment(output, row), &IDENTITY))
     }
 
-    #[inline]
-    fn binding(&self, member: &Member, pattern_negated: bool, literals: Packed) -> Binding<'a> {
-        Binding {
-            cell: &self.index.cells()[member.cell.get() as usize],
-            cell_id: member.cell.get(),
-            output_id: member.output.get(),
-            shape: Shape::new(member.pins(), self.shape.output_negated() ^ pattern_negated),
-            literals,
-        }
+    /// `negates_form` says whether the cell output, so wired, gives the complement of the form.
+    #[inline(always)]
+    fn binding_of(&self, output: &CellOutput, negates_form: bool, on_pins: Packed) -> Binding<'a> {
+        let shape = Shape::new(output.pins(), self.shape.output_negated() ^ negates_form);
+        Binding::new(self.index.cells(), output.cell.get(), output.output.get(), shape, on_pins)
     }
 }
 
-/// Written out, because nested `flat_map`s cost more than the probe itself.
+/// The iterator of [`Matches::bindings`]: each phase assignment of each cell output. It is written
+/// out because nested `flat_map`s cost more than the lookup itself.
 struct Bindings<'a> {
     matches: Matches<'a>,
-    members: &'a [Member],
-    /// The next pattern of the first member, which has at least one more.
-    row: usize,
+    /// The cell output of the last binding, as a position in the class.
+    output: usize,
+    /// The bindings given of that cell output. It is 0 only before the very first.
+    assignments_given: usize,
 }
 
 impl<'a> Iterator for Bindings<'a> {
@@ -186,14 +230,25 @@ impl<'a> Iterator for Bindings<'a> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Binding<'a>> {
-        let ((member, others), row) = (self.members.split_first()?, self.row);
-        let is_last = row + 1 == member.patterns.count();
-        (self.members, self.row) = if is_last { (others, 0) } else { (self.members, row + 1) };
-        match self.matches.index.tables().pattern_word(member, row) {
-            Some(word) if member.pins() <= word::INPUTS => {
-                Some(self.matches.bind_word(member, word))
+        let matches = &self.matches;
+        if self.assignments_given == 0 {
+            self.assignments_given = 1;
+            return matches.cheapest();
+        }
+        let outputs = matches.cell_outputs();
+        let is_used_up = self.assignments_given == outputs.get(self.output)?.assignments.count();
+        self.output += usize::from(is_used_up);
+        let row = if is_used_up { 0 } else { self.assignments_given };
+        self.assignments_given = row + 1;
+
+        let output = outputs.get(self.output)?;
+        match matches.index.tables().classes.assignment_word(output, row) {
+            Some(bytes) if output.pins() <= word::INPUTS => {
+                let (negates_form, assignment) = (bytes & 0xff != 0, bytes >> 8);
+                let on_pins = compose(matches.literals.low, assignment, output.pins());
+                Some(matches.binding_of(output, negates_form, Packed::narrow(on_pins)))
             }
-            _ => self.matches.bind_wide(member, row),
+            _ => matches.bind_wide(self.output, row),
         }
     }
 }

@@ -1,7 +1,9 @@
 //! Matching several functions to the outputs of one cell.
 //!
 //! Each function's own lookup names the cell outputs in its class. Only cells that turn up for
-//! all the functions are searched for a common pin assignment.
+//! all the functions are searched for a common pin assignment: for each way to give the functions
+//! distinct outputs, and for each choice of those outputs' phases, by [`PinSearch`]. A pin may take
+//! only a leaf at which every function has a Boolean difference of the same size as at the pin.
 
 use std::fmt;
 
@@ -13,6 +15,7 @@ use super::pin_search::{Demand, MAX_LEAVES, PinSearch};
 use crate::error::{Error, ErrorKind, Result};
 use crate::index::Index;
 use crate::index::group::PINS;
+use crate::index::wirings::Negations;
 use crate::library::Cell;
 use crate::truth::bits::set_bits;
 use crate::truth::support;
@@ -22,6 +25,10 @@ use crate::truth::{TruthTable, kernels};
 const MAX_OUTPUTS: usize = 8;
 /// Steps of search in one lookup: a few seconds.
 const STEPS: usize = 1_000_000_000;
+/// Steps charged for choosing an output, which is about what preparing its search takes.
+const CHOICE_STEPS: usize = 1000;
+/// Bindings in one result, which bounds its memory.
+const MAX_BINDINGS: usize = 1 << 20;
 
 /// One cell that computes several functions under one pin assignment. See [`Index::lookup_multi`].
 ///
@@ -65,7 +72,7 @@ impl Index {
     /// outputs under one pin assignment. The cell may have further outputs.
     ///
     /// The result is exact and cheapest first. It has one binding per cell, choice of outputs and
-    /// pattern of negations.
+    /// set of negations.
     ///
     /// ```
     /// use npnidx::{Functions, Index};
@@ -85,12 +92,11 @@ impl Index {
     /// [`WorkLimit`](ErrorKind::WorkLimit) if the search does not end within seconds.
     pub fn lookup_multi(&self, cuts: &[TruthTable]) -> Result<Vec<MultiBinding<'_>>> {
         let query = Query::new(cuts)?;
-        let tables = self.tables();
         // For each function, the outputs in its class by cell.
         let mut candidates = Vec::new();
         for matches in self.lookup_batch(cuts)? {
-            let members = tables.members[matches.member_ids()].iter();
-            let mut outputs: Vec<_> = members.map(|m| (m.cell.get(), m.output.get())).collect();
+            let ids = matches.cell_outputs().iter().map(|o| (o.cell.get(), o.output.get()));
+            let mut outputs: Vec<_> = ids.collect();
             outputs.retain(|&(cell, _)| self.cells()[cell as usize].outputs.len() >= cuts.len());
             outputs.sort_unstable();
             candidates.push(outputs);
@@ -176,7 +182,7 @@ impl<'a> CellSearch<'a, '_> {
         options: &[Vec<u32>],
         chosen: &mut Vec<u32>,
     ) -> Result<()> {
-        self.steps = self.steps.checked_sub(1000).ok_or_else(out_of_steps)?;
+        self.steps = self.steps.checked_sub(CHOICE_STEPS).ok_or_else(out_of_steps)?;
         let Some(outputs) = options.get(chosen.len()) else {
             return self.assign_pins(id, cell, chosen);
         };
@@ -208,21 +214,11 @@ impl<'a> CellSearch<'a, '_> {
                 if negated(function) { demand.negated() } else { demand }
             };
             let demands = cuts.tables.iter().enumerate().map(demand).collect();
-            let mut patterns = HashSet::new();
+            let mut seen = HashSet::new();
             let mut record = |found: &Literals| {
                 let found = &found[..outputs.inputs.len()];
-                if patterns.insert(found.iter().map(|l| u32::from(l & 1) << (l >> 1)).sum::<u32>())
-                {
-                    let whole = |l: u8| (cuts.inputs[usize::from(l >> 1)] as u8) << 1 | l & 1;
-                    let mut literals = [0; PINS];
-                    // A pin that these outputs ignore shares the first signal.
-                    literals[..cell.inputs.len()].fill(found.first().map_or(0, |&l| whole(l)));
-                    outputs
-                        .inputs
-                        .iter()
-                        .zip(found)
-                        .for_each(|(&pin, &l)| literals[pin] = whole(l));
-                    let literals = Packed::new(&literals);
+                if seen.insert(Negations::new(found, false)) {
+                    let literals = on_all_pins(found, cuts, &outputs, cell.inputs.len());
                     let bind = |(function, &output_id)| {
                         let shape = Shape::new(cell.inputs.len(), negated(function));
                         Binding { cell, cell_id, output_id, shape, literals }
@@ -230,12 +226,25 @@ impl<'a> CellSearch<'a, '_> {
                     let outputs = chosen.iter().enumerate().map(bind).collect();
                     self.found.push(MultiBinding { outputs });
                 }
-                self.found.len() < 1 << 20
+                self.found.len() < MAX_BINDINGS
             };
             search.run(demands, &mut self.steps, &mut record).map_err(|_| out_of_steps())?;
         }
         Ok(())
     }
+}
+
+/// Turns an assignment of the leaves of `cuts` to the pins of `outputs`, both shrunk, into one of
+/// the original leaves to all `pins` pins. A pin that the outputs ignore shares the first signal.
+fn on_all_pins(found: &[u8], cuts: &Shrunk, outputs: &Shrunk, pins: usize) -> Packed {
+    let original =
+        |&literal: &u8| (cuts.inputs[usize::from(literal >> 1)] as u8) << 1 | literal & 1;
+    let mut literals = [0; PINS];
+    literals[..pins].fill(found.first().map_or(0, original));
+    for (&pin, literal) in outputs.inputs.iter().zip(found) {
+        literals[pin] = original(literal);
+    }
+    Packed::new(&literals)
 }
 
 fn out_of_steps() -> Error {

@@ -140,7 +140,7 @@ fn a_forged_index_never_panics_and_verify_catches_its_wrong_answers() {
         "CATALOG", "FORMS", "CLASSES", "MEMBERS", "SHORT", "WIRINGS", "VARIANTS", "PILOTS", "SLOTS",
     ];
     let mut ranges = tags.map(|tag| section(bytes, tag)).to_vec();
-    ranges.push(20..32 + 10 * 24);
+    ranges.extend([section(bytes, "COLUMNS"), 20..32 + 11 * 24]);
     let (mut opened, mut wrong) = (0, 0);
     for round in 0..6000 {
         let mut forged = bytes.to_vec();

@@ -11,3 +11,4 @@ mod lists;
 mod multi;
 mod oracle;
 mod tied;
+mod words;

@@ -34,7 +34,9 @@ fn with_avx2<R>(body: impl FnOnce() -> R) -> R {
 }
 
 #[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "popcnt,bmi1,bmi2,lzcnt,avx2,avx512f,avx512vpopcntdq")]
+#[target_feature(
+    enable = "popcnt,bmi1,bmi2,lzcnt,avx2,avx512f,avx512dq,avx512vl,avx512bw,avx512vpopcntdq"
+)]
 fn with_avx512<R>(body: impl FnOnce() -> R) -> R {
     body()
 }
@@ -79,7 +81,12 @@ impl Level {
         {
             use std::is_x86_feature_detected as has;
             let avx2 = has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt");
-            match (has!("popcnt"), avx2, has!("avx512f") && has!("avx512vpopcntdq")) {
+            let avx512 = has!("avx512f")
+                && has!("avx512dq")
+                && has!("avx512vl")
+                && has!("avx512bw")
+                && has!("avx512vpopcntdq");
+            match (has!("popcnt"), avx2, avx512) {
                 (true, true, true) => return Self(AVX512),
                 (true, true, false) => return Self(AVX2),
                 (true, false, _) => return Self(POPCNT),
@@ -113,6 +120,31 @@ impl Level {
             body()
         }
         portable(body)
+    }
+
+    /// As [`Self::run`], with the widest registers too, for loops that the compiler vectorizes.
+    #[inline(always)]
+    pub(crate) fn run_vectorized<R>(self, body: impl FnOnce() -> R) -> R {
+        #[cfg(target_arch = "x86_64")]
+        if self.has_avx512() {
+            // SAFETY: a level this high exists only if `detect` found these instructions.
+            return unsafe { with_avx512(body) };
+        }
+        self.run(body)
+    }
+
+    /// Whether the CPU has AVX2, BMI1, BMI2 and LZCNT.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub(crate) fn has_avx2(self) -> bool {
+        self.0 >= AVX2
+    }
+
+    /// Whether it also has the F, DQ, VL, BW and VPOPCNTDQ parts of AVX-512.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub(crate) fn has_avx512(self) -> bool {
+        self.0 >= AVX512
     }
 
     /// The number of set bits.

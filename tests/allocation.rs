@@ -50,3 +50,23 @@ fn batches_and_dont_cares_of_words_allocate_nothing() {
     assert_eq!(counted.count_total, 0);
     assert!(completions > 0 && results.iter().any(|result| !result.is_empty()));
 }
+
+#[test]
+fn a_lookup_of_networks_allocates_nothing() {
+    let index = Index::open_or_build(concat!(env!("CARGO_MANIFEST_DIR"), "/libraries/sample.lib"));
+    let index = index.unwrap();
+    let networks = npnidx::Networks::new(&index).unwrap();
+    let cuts = [(2, 0x6), (4, 0x1b93), (5, 0xffff_f888), (6, 0xffff_f888_f888_f888)];
+    let counted = allocation_counter::measure(|| {
+        for (leaves, bits) in cuts {
+            let matches = networks.lookup_word(leaves, bits).unwrap();
+            let chosen = matches.smallest_from(1, 62).unwrap().0;
+            for network in matches.iter().chain(matches.exact()).chain([chosen]) {
+                assert!(
+                    network.delay() > 0.0 && network.gates().flat_map(|g| g.pins()).count() > 0
+                );
+            }
+        }
+    });
+    assert_eq!(counted.count_total, 0);
+}

@@ -43,17 +43,19 @@ pub(super) struct Supply {
 pub(super) struct Auxiliary<'a> {
     /// Each needs only those before it.
     pub(super) gates: Vec<AuxiliaryGate<'a>>,
-    /// Zero if there is no inverter.
-    pub(super) inverter_area: f64,
+    /// The area of an inverter for each set bit, which is infinite if there is no inverter.
+    inverters_areas: [f64; 128],
     /// By `constants | inverts << 2`.
     supplies: [Supply; 8],
 }
 
 impl<'a> Auxiliary<'a> {
     pub(super) fn new(gates: Vec<AuxiliaryGate<'a>>) -> Self {
-        let mut auxiliary = Self { gates, inverter_area: 0.0, supplies: Default::default() };
-        auxiliary.inverter_area =
-            auxiliary.get(Role::Inverter).map_or(0.0, |g| g.source.cell.area());
+        let inverter = gates.iter().find(|gate| gate.role == Role::Inverter);
+        let area = inverter.map_or(f64::INFINITY, |gate| gate.source.cell.area());
+        let inverters_areas =
+            std::array::from_fn(|set| (0..set.count_ones()).fold(0.0, |sum, _| sum + area));
+        let mut auxiliary = Self { gates, inverters_areas, supplies: Default::default() };
         auxiliary.supplies = std::array::from_fn(|roles| auxiliary.close(roles));
         auxiliary
     }
@@ -66,6 +68,12 @@ impl<'a> Auxiliary<'a> {
     #[inline]
     pub(super) fn supply(&self, constants: usize, inverts: bool) -> Supply {
         self.supplies[constants & 3 | usize::from(inverts) << 2]
+    }
+
+    /// The area of the inverters on a set of inputs, and on the output if that is negated.
+    #[inline]
+    pub(super) fn inverters_area(&self, inputs: u32, output_negated: bool) -> f64 {
+        self.inverters_areas[(inputs as usize & 63) << 1 | usize::from(output_negated)]
     }
 
     /// Whether the constants are made from a leaf, so that a cut without leaves cannot have them.

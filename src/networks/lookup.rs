@@ -15,7 +15,7 @@ use crate::{Index, TruthTable};
 /// Small networks of a library's cells, by NPN class, for cuts of up to six leaves.
 ///
 /// If the library is functionally complete, every function of up to four inputs has a network. Of
-/// wider functions, the simplest do. It is immutable, `Send` and `Sync`.
+/// wider functions, the simplest do. It is `Send` and `Sync`.
 ///
 /// ```
 /// use npnidx::{Index, Networks};
@@ -28,7 +28,6 @@ use crate::{Index, TruthTable};
 /// println!("{smallest} has area {}", smallest.area());
 /// # Ok::<(), npnidx::Error>(())
 /// ```
-#[derive(Clone)]
 pub struct Networks<'a> {
     pub(super) tables: Tables<'a>,
     narrow_table: &'static NarrowTable,

@@ -4,11 +4,12 @@
 //! query are wired back once, so that no record has to be wired to the leaves.
 
 use std::fmt;
+use std::hint::select_unpredictable;
+use std::sync::atomic::Ordering;
 
-use super::network::{Network, exact_area};
+use super::network::Network;
 use super::tables::{NetworkRecord, Tables};
 use super::wiring::{Signals, Wiring};
-use crate::truth::word::INPUTS;
 
 /// Areas and delays within this ratio are equal but for rounding.
 const ROUNDING: f64 = 1.0 + 1e-9;
@@ -58,8 +59,11 @@ impl<'a> NetworkMatches<'a> {
     pub fn exact(&self) -> impl Iterator<Item = Network<'a>> + use<'a> {
         let (this, mut previous) = (*self, None::<Network<'_>>);
         std::iter::from_fn(move || {
-            let limit = previous.map(|network| network.delay() / ROUNDING);
-            previous = Some(this.smallest_exact(limit)?);
+            let next = match previous {
+                None => this.smallest_exact()?,
+                Some(previous) => this.search_exact(Some(previous.delay() / ROUNDING))?,
+            };
+            previous = Some(this.network(this.records().get(next)?, true));
             previous
         })
     }
@@ -74,56 +78,73 @@ impl<'a> NetworkMatches<'a> {
         let at_hand = Signals::from_bytes([positive as u8, negative as u8]);
         let at_hand = self.to_leaves.inverse().signals(at_hand);
         let auxiliary = &self.tables.auxiliary;
-        let can_invert = auxiliary.supply(0, true).area.is_finite();
         let (mut best, mut least) = (None, f64::INFINITY);
         for record in self.records() {
             if record.area.get() >= least {
                 break;
             }
             let needs = record.needs();
-            let missing = needs.positive() & !at_hand.positive()
-                | (needs.negative() & !at_hand.negative()) << INPUTS;
-            let inverters = missing.count_ones() + u32::from(self.is_negated(record));
-            let area = record.area.get() + f64::from(inverters) * auxiliary.inverter_area;
-            if area < least && (can_invert || inverters == 0) {
-                (best, least) = (Some(record), area);
-            }
+            let area = record.area.get()
+                + auxiliary.inverters_area(needs.positive() & !at_hand.positive(), false)
+                + auxiliary.inverters_area(
+                    needs.negative() & !at_hand.negative(),
+                    self.is_negated(record),
+                );
+            (best, least) = select_unpredictable(area < least, (Some(record), area), (best, least));
         }
         Some((self.network(best?, false), least))
     }
 
-    /// The smallest exact network, of those with a delay below `limit` if there is one. Of equal
-    /// ones it is the fastest.
+    /// The position of the smallest exact network. It depends only on the class and the phases of
+    /// the cut, so the common classes remember it.
     #[inline]
-    fn smallest_exact(&self, limit: Option<f64>) -> Option<Network<'a>> {
-        // The inputs of the form that get a negated leaf, and the one that gets the first leaf.
-        let (mut flipped, mut first_leaf) = (0, 0);
-        for input in 0..INPUTS {
-            let literal = self.to_leaves.input(input);
-            flipped |= u32::from(literal & 1) << input;
-            first_leaf |= u32::from(literal < 2) << input;
-        }
-        let (mut best, mut least) = (None::<Network<'_>>, f64::MAX / 2.0);
-        for record in self.records() {
-            if record.area.get() > least * ROUNDING {
-                break;
+    fn smallest_exact(&self) -> Option<usize> {
+        let phasing = self.to_leaves.negated_inputs() << 1 | u32::from(self.to_leaves.negated());
+        let Some(memo) = self.tables.smallest_memo(self.class, phasing) else {
+            return self.search_exact(None);
+        };
+        // Threads that race here store the same value, and nothing else depends on it.
+        match memo.load(Ordering::Relaxed) {
+            0 => {
+                let position = self.search_exact(None)?;
+                memo.store(u8::try_from(position + 1).unwrap_or(0), Ordering::Relaxed);
+                Some(position)
             }
+            known => Some(usize::from(known) - 1),
+        }
+    }
+
+    /// The position of the smallest exact network, of those with a delay below `limit` if there is
+    /// one. Of equal ones it is the fastest.
+    fn search_exact(&self, limit: Option<f64>) -> Option<usize> {
+        let (auxiliary, flipped) = (&self.tables.auxiliary, self.to_leaves.negated_inputs());
+        let first_leaf = 1 << (self.to_leaves.inverse().input(0) >> 1);
+        let area_of = |record: &NetworkRecord| {
             let (needs, negated) = (record.needs(), self.is_negated(record));
             let mut inverted = needs.positive() & flipped | needs.negative() & !flipped;
-            let supply = self.tables.auxiliary.supply(needs.constants(), inverted != 0 || negated);
+            let supply = auxiliary.supply(needs.constants(), inverted != 0 || negated);
             inverted |= if supply.inverts_first_leaf { first_leaf } else { 0 };
-            let inverters = inverted.count_ones() + u32::from(negated);
-            let area = exact_area(self.tables, record, inverters, supply);
-            if area <= least * ROUNDING {
-                let network = self.network(record, true);
-                let rival = best.filter(|_| area * ROUNDING >= least);
-                let limit = rival.map(|rival| rival.delay()).or(limit);
-                if limit.is_none_or(|limit| network.delay() < limit) {
-                    (best, least) = (Some(network), area);
-                }
-            }
+            record.area.get() + auxiliary.inverters_area(inverted, negated) + supply.area
+        };
+        let delay_of = |record| self.network(record, true).delay();
+        let is_in_time = |record| limit.is_none_or(|limit| delay_of(record) < limit);
+
+        let mut least = f64::MAX / 2.0;
+        for record in self.records() {
+            let area = area_of(record);
+            least = if area < least && is_in_time(record) { area } else { least };
         }
-        best
+        let records = self.records().iter().enumerate();
+        let mut smallest = records
+            .filter(|(_, record)| area_of(record) <= least * ROUNDING && is_in_time(record))
+            .peekable();
+        let first = smallest.next()?;
+        if smallest.peek().is_none() {
+            return Some(first.0);
+        }
+        let timed =
+            std::iter::once(first).chain(smallest).map(|(at, record)| (delay_of(record), at));
+        timed.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, position)| position)
     }
 
     #[inline]

@@ -5,7 +5,7 @@
 
 use std::fmt;
 
-use super::auxiliary::{Role, Supply};
+use super::auxiliary::{Auxiliary, Role, Supply};
 use super::body::{Gates, MAX_GATES};
 use super::net::{Net, evaluate, fmt_instance};
 use super::preference::CellOutput;
@@ -47,8 +47,8 @@ impl<'a> Network<'a> {
             return self.record.area.get();
         }
         let (inverted, supply) = self.auxiliary_needs();
-        let inverters = inverted.count_ones() + u32::from(self.body_is_negated());
-        exact_area(self.tables, self.record, inverters, supply)
+        let inverters = self.tables.auxiliary.inverters_area(inverted, self.body_is_negated());
+        self.record.area.get() + inverters + supply.area
     }
 
     /// The delay from each leaf to the output, by [`Timing::delay`](crate::Timing::delay). It is
@@ -94,37 +94,10 @@ impl<'a> Network<'a> {
     /// The gates, each after those that it takes a pin from. The last one computes the cut.
     #[inline]
     pub fn gates(&self) -> impl Iterator<Item = NetworkGate<'a>> + use<'a> {
-        let (layout, auxiliary) = (self.layout(), &self.tables.auxiliary);
-        let gate = move |source, pins, wiring, position, shares_instance| NetworkGate {
-            source,
-            pins,
-            wiring,
-            layout,
-            position,
-            shares_instance,
-        };
-        let in_use = if self.exact { &auxiliary.gates[..] } else { &[] };
-        let before = in_use.iter().enumerate().flat_map(move |(at, supplier)| {
-            let shares = auxiliary.shares_instance(at, layout.constants.into());
-            let first = usize::from(layout.starts[supplier.role as usize]);
-            (first..).zip(set_bits(layout.inputs_of(supplier.role))).map(move |(position, leaf)| {
-                let wiring = Wiring::IDENTITY.with(0, 2 * leaf as u8);
-                gate(&supplier.source, &supplier.pins[..], wiring, position, shares)
-            })
-        });
-
         let wiring = self.record.wiring().then(self.to_leaves);
-        let length = self.body().expected();
-        let body = (layout.body..).zip(self.body()).map(move |(position, own)| {
-            gate(own.source, own.pins, wiring, position, own.shares_instance)
-        });
-
-        let inverter = in_use.iter().find(|supplier| supplier.role == Role::Inverter);
-        let after = inverter.filter(|_| wiring.negated()).map(|inverter| {
-            let wiring = Wiring::IDENTITY.with(0, GATE + length as u8 - 1);
-            gate(&inverter.source, &inverter.pins[..], wiring, layout.body + length, false)
-        });
-        before.chain(body).chain(after)
+        let (auxiliary, body, layout) = (&self.tables.auxiliary, self.body(), self.layout());
+        let inverts_output = self.exact && wiring.negated();
+        NetworkGates { auxiliary, body, wiring, layout, position: 0, inverts_output }
     }
 
     /// Re-evaluates the network minterm by minterm from the cells' own truth tables, and compares
@@ -205,7 +178,7 @@ impl<'a> Network<'a> {
     fn delays_within<const GATES: usize>(&self) -> [f64; INPUTS] {
         const UNREACHED: [f64; INPUTS] = [f64::NEG_INFINITY; INPUTS];
         let (mut of_gates, mut last) = ([UNREACHED; GATES], UNREACHED);
-        self.gates().for_each(|gate| {
+        for gate in self.gates() {
             last = UNREACHED;
             let later =
                 |known: &mut f64, delay| *known = if delay > *known { delay } else { *known };
@@ -218,20 +191,9 @@ impl<'a> Network<'a> {
                 }
             }
             of_gates[gate.position] = last;
-        });
+        }
         last
     }
-}
-
-/// The area of a record with its auxiliary gates.
-#[inline]
-pub(super) fn exact_area(
-    tables: &Tables<'_>,
-    record: &NetworkRecord,
-    inverters: u32,
-    supply: Supply,
-) -> f64 {
-    record.area.get() + f64::from(inverters) * tables.auxiliary.inverter_area + supply.area
 }
 
 impl fmt::Display for Network<'_> {
@@ -295,6 +257,58 @@ impl Layout {
             }
             _ => Net::Leaf { leaf, negated },
         }
+    }
+}
+
+/// The gates of a network. A chain of adapters would cost several times what decoding does.
+struct NetworkGates<'a> {
+    auxiliary: &'a Auxiliary<'a>,
+    body: Gates<'a>,
+    /// Wires the body to the leaves.
+    wiring: Wiring,
+    layout: Layout,
+    position: usize,
+    /// Whether the output's inverter is still to come.
+    inverts_output: bool,
+}
+
+impl<'a> NetworkGates<'a> {
+    /// The auxiliary gate at the current position: its place in their list, and its input.
+    #[inline]
+    fn next_auxiliary(&mut self) -> Option<(usize, u8)> {
+        let mut gates = self.auxiliary.gates.iter();
+        if self.position < self.layout.body {
+            return gates.enumerate().find_map(|(at, gate)| {
+                let nth = self.position - usize::from(self.layout.starts[gate.role as usize]);
+                Some((at, 2 * set_bits(self.layout.inputs_of(gate.role)).nth(nth)? as u8))
+            });
+        }
+        let last = GATE + (self.position - self.layout.body) as u8 - 1;
+        match std::mem::take(&mut self.inverts_output) {
+            true => Some((gates.position(|gate| gate.role == Role::Inverter)?, last)),
+            false => None,
+        }
+    }
+}
+
+impl<'a> Iterator for NetworkGates<'a> {
+    type Item = NetworkGate<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<NetworkGate<'a>> {
+        let (layout, position) = (self.layout, self.position);
+        let own = if position < layout.body { None } else { self.body.next() };
+        let (source, pins, wiring, shares_instance) = match own {
+            Some(gate) => (gate.source, gate.pins, self.wiring, gate.shares_instance),
+            None => {
+                let (at, input) = self.next_auxiliary()?;
+                let gate = &self.auxiliary.gates[at];
+                let shares = self.auxiliary.shares_instance(at, layout.constants.into());
+                (&gate.source, &gate.pins[..], Wiring::IDENTITY.with(0, input), shares)
+            }
+        };
+        self.position += 1;
+        Some(NetworkGate { source, pins, wiring, layout, position, shares_instance })
     }
 }
 

@@ -18,7 +18,7 @@ impl NetworkOptions {
 
     /// The set for an index without networks.
     pub(super) fn small() -> Self {
-        Self { classes: 1_000, threads: 1 }
+        Self { classes: 500, threads: 1 }
     }
 
     /// Sets about how many classes of five and six inputs get networks, up to

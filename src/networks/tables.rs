@@ -4,6 +4,7 @@
 //! networks. Whatever reads a record therefore tolerates any value in it.
 
 use std::borrow::Cow;
+use std::sync::atomic::AtomicU8;
 
 use zerocopy::little_endian::{F64, U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
@@ -24,6 +25,8 @@ const NETWORKS: [u8; 8] = *b"NETWORKS";
 const BODIES: [u8; 8] = *b"NETGATES";
 
 const EMPTY_SLOT: u32 = u32::MAX;
+/// The classes that remember their smallest networks. Later ones are rare and have few networks.
+const MEMO_CLASSES: usize = 4096;
 
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
 #[repr(C)]
@@ -79,7 +82,6 @@ impl NetworkRecord {
 }
 
 /// A set of networks, read in place from an index or just derived.
-#[derive(Clone)]
 pub(super) struct Tables<'a> {
     pub(super) kinds: Vec<CellOutput<'a>>,
     pub(super) auxiliary: Auxiliary<'a>,
@@ -88,6 +90,9 @@ pub(super) struct Tables<'a> {
     slots: Cow<'a, [U32]>,
     pub(super) networks: Cow<'a, [NetworkRecord]>,
     pub(super) bodies: Cow<'a, [u8]>,
+    /// For the first classes, by phasing, the position of the smallest exact network plus 1, or 0
+    /// until a lookup has found it. This is not stored.
+    smallest: Box<[[AtomicU8; 128]]>,
 }
 
 /// Whether an index has the sections.
@@ -110,8 +115,10 @@ impl<'a> Tables<'a> {
             let free = probes.find(|&slot| slots[slot] == EMPTY_SLOT);
             slots[free.expect("there are more slots than classes")] = U32::new(id);
         }
-        let (classes, slots) = (classes.into(), slots.into());
-        Self { kinds, auxiliary, classes, slots, networks: networks.into(), bodies: bodies.into() }
+        let smallest = empty_memo(classes.len(), &auxiliary);
+        let (classes, slots, networks, bodies) =
+            (classes.into(), slots.into(), networks.into(), bodies.into());
+        Self { kinds, auxiliary, classes, slots, networks, bodies, smallest }
     }
 
     pub(super) fn read(index: &'a Index) -> Result<Self> {
@@ -122,10 +129,12 @@ impl<'a> Tables<'a> {
             .ok_or_else(|| corrupt("its networks use a cell that is not usable"))?;
         let auxiliary = read_auxiliary(container.section(AUXILIARY)?, index)
             .ok_or_else(|| corrupt("the inverter or a tie of its networks is malformed"))?;
+        let classes = container.section(CLASSES)?;
         Ok(Self {
+            smallest: empty_memo(classes.len(), &auxiliary),
             kinds,
             auxiliary,
-            classes: container.section(CLASSES)?.into(),
+            classes: classes.into(),
             slots: container.section(SLOTS)?.into(),
             networks: container.section(NETWORKS)?.into(),
             bodies: container.section(BODIES)?.into(),
@@ -163,6 +172,12 @@ impl<'a> Tables<'a> {
         None
     }
 
+    /// Where a class remembers its smallest network for a phasing, if it does.
+    #[inline]
+    pub(super) fn smallest_memo(&self, class: u32, phasing: u32) -> Option<&AtomicU8> {
+        self.smallest.get(class as usize)?.get(phasing as usize)
+    }
+
     /// The networks of a class, smallest first. A class that does not exist has none.
     #[inline]
     pub(super) fn networks_of(&self, class: u32) -> &[NetworkRecord] {
@@ -171,6 +186,12 @@ impl<'a> Tables<'a> {
         });
         networks.unwrap_or_default()
     }
+}
+
+fn empty_memo(classes: usize, auxiliary: &Auxiliary<'_>) -> Box<[[AtomicU8; 128]]> {
+    // Constants made from the first leaf make the choice depend on the order of the leaves too.
+    let classes = if auxiliary.constants_need_a_leaf() { 0 } else { classes.min(MEMO_CLASSES) };
+    (0..classes).map(|_| [const { AtomicU8::new(0) }; 128]).collect()
 }
 
 /// The slots in which a form may be, in order.

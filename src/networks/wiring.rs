@@ -122,6 +122,13 @@ impl Wiring {
         self.0 & Self::NEGATED != 0
     }
 
+    /// The inputs whose signal is odd, a bit each.
+    #[inline]
+    pub(super) fn negated_inputs(self) -> u32 {
+        // The product moves the low bit of byte `i` to bit `56 + i`.
+        ((self.0 & 0x0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u32
+    }
+
     #[inline]
     pub(super) fn with(self, input: usize, signal: u8) -> Self {
         Self(self.0 & !(0xff << (8 * input)) | u64::from(signal) << (8 * input))

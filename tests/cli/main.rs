@@ -8,6 +8,7 @@ mod canon;
 mod common;
 mod index;
 mod map;
+mod networks;
 mod outputs;
 mod query;
 mod saved;

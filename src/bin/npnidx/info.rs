@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use anyhow::Result;
-use npnidx::{Index, Status};
+use npnidx::{Index, Networks, Status};
 
 use crate::output::counted;
 use crate::source::SourceArgs;
@@ -55,6 +55,10 @@ pub fn write_summary(out: &mut impl Write, index: &Index) -> io::Result<()> {
         counted(index.class_count(), "NPN class", "NPN classes"),
         counted(index.max_inputs(), "input", "inputs"),
     )?;
+    if index.has_networks() {
+        let classes = Networks::new(index).map_err(io::Error::other)?.class_count();
+        writeln!(out, "Stored networks for {}", counted(classes, "NPN class", "NPN classes"))?;
+    }
     if !by_status.is_empty() {
         writeln!(out, "Left out:")?;
     }

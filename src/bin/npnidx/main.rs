@@ -13,6 +13,7 @@ mod functions;
 mod info;
 mod input;
 mod map;
+mod networks;
 mod output;
 mod query;
 mod search;

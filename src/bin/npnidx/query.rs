@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 
 use anyhow::{Context, Result, bail};
-use npnidx::{Binding, Index, Matches, TruthTable};
+use npnidx::{Binding, Index, Matches, Networks, TruthTable};
 
 use crate::functions::{FunctionArgs, Line, Parser};
+use crate::networks::{self, Drawn};
 use crate::source::{self, SourceArgs};
 use crate::wiring::{self, MatchJson};
 use crate::{Outcome, output};
@@ -25,6 +26,7 @@ Examples:
   npnidx query cells.npnidx e8 --json --limit 1
   npnidx query cells.npnidx NAND2_X1
   npnidx query cells.npnidx 'a^b^c, a&b | a&c | b&c'
+  npnidx query cells.npnidx 'a&b&!c | !a&d' --networks
   npnidx query cells.npnidx 'a^b' --care '!(a&b)'")]
 pub struct Args {
     #[command(flatten)]
@@ -35,6 +37,9 @@ pub struct Args {
     /// List every pin assignment, not one per cell and pattern of negations
     #[arg(long)]
     all: bool,
+    /// List networks of cells, with inverters and ties: the smallest, then faster ones
+    #[arg(long, conflicts_with_all = ["care", "all"])]
+    networks: bool,
     /// List at most this many matches per function
     #[arg(long, value_name = "N")]
     limit: Option<usize>,
@@ -60,10 +65,12 @@ struct Answer<'a> {
 
 pub fn run(mut args: Args) -> Result<Outcome> {
     let mut lines = args.functions.lines(args.source.take_words()?)?;
-    let index = args.source.open()?;
+    let index = if args.networks { args.source.open()? } else { args.source.open_cells()? };
+    let networks = args.networks.then(|| Networks::new(&index)).transpose()?;
+    let limit = args.limit.unwrap_or(usize::MAX);
     let file = lines.name.clone();
     let parser = Parser { index: Some(&index), inputs: args.functions.inputs, file: &file };
-    let mut has_hinted = false;
+    let mut has_hinted = [false; 2];
     let mut out = output::stdout();
     let mut outcome = Outcome::NoMatch;
     while let Some(line) = lines.next() {
@@ -72,19 +79,40 @@ pub fn run(mut args: Args) -> Result<Outcome> {
         let query = parse(&line, &parser, args.care.as_deref()).with_context(place)?;
         let Answer { matches, complete } = answer(&index, &query, args.all).with_context(place)?;
         let mut matches = matches.peekable();
-        let found = matches.peek().is_some();
+        let drawn = networks.as_ref().map(|networks| Drawn::find(networks, &query.cuts));
+        let drawn = drawn.transpose().with_context(place)?;
+        let has_networks = drawn.as_ref().is_some_and(|drawn| !drawn.is_empty());
+        let found = has_networks || matches.peek().is_some();
         if found {
             outcome = Outcome::Success;
-        } else if !has_hinted && let Some(hint) = binary_hint(&line.text) {
-            output::note(hint);
-            has_hinted = true;
+        } else {
+            let about_networks = networks::hint(&index, &query.cuts, args.networks);
+            let about_networks = about_networks.filter(|_| query.care.is_none()).map(String::from);
+            for (hint, has_hinted) in
+                [binary_hint(&line.text), about_networks].iter().zip(&mut has_hinted)
+            {
+                if let Some(hint) = hint
+                    && !std::mem::replace(has_hinted, true)
+                {
+                    output::note(hint);
+                }
+            }
         }
-        let matches = matches.take(args.limit.unwrap_or(usize::MAX));
+        let matches = matches.take(limit);
         if args.json {
             write_json(&mut out, &query, matches, complete)?;
+            if let Some(drawn) = &drawn {
+                write!(out, r#","networks":"#)?;
+                drawn.write_json(&mut out, limit)?;
+            }
+            writeln!(out, "}}")?;
         } else {
             writeln!(out, "{}", output::printable(&line.text))?;
-            write_plain(&mut out, &query, matches)?;
+            // The networks include the single cells, unless the cut is too wide for networks.
+            match drawn.filter(|_| has_networks) {
+                Some(drawn) => drawn.write_plain(&mut out, &query.leaves, limit)?,
+                None => write_plain(&mut out, &query, matches)?,
+            }
             if !found {
                 writeln!(out, "  no match")?;
             }
@@ -149,12 +177,10 @@ fn answer<'a>(index: &'a Index, query: &Query, all: bool) -> Result<Answer<'a>> 
         }
     };
     // Among cells of one area, the one that needs fewest inverters is the cheapest.
-    let inverters = |outputs: &[Binding<'_>]| {
-        outputs[0].pins().filter(|pin| pin.negated()).count()
-            + outputs.iter().filter(|output| output.output_negated()).count()
-    };
     matches.sort_by(|a, b| {
-        a[0].area().total_cmp(&b[0].area()).then_with(|| inverters(a).cmp(&inverters(b)))
+        a[0].area()
+            .total_cmp(&b[0].area())
+            .then_with(|| wiring::negations(a).cmp(&wiring::negations(b)))
     });
     Ok(Answer { matches: Box::new(matches.into_iter()), complete })
 }
@@ -183,7 +209,7 @@ fn hex(query: &Query) -> String {
     query.cuts.iter().map(ToString::to_string).collect::<Vec<_>>().join(",")
 }
 
-/// Streams the object, since `--all` can give millions of matches.
+/// Streams the object up to its closing brace, since `--all` can give millions of matches.
 fn write_json<'a>(
     out: &mut impl Write,
     query: &Query,
@@ -200,7 +226,7 @@ fn write_json<'a>(
         out.write_all(if i > 0 { b"," } else { b"" })?;
         output::json(out, &MatchJson::new(&outputs))?;
     }
-    writeln!(out, "]}}")
+    write!(out, "]")
 }
 
 fn write_plain<'a>(

@@ -20,12 +20,6 @@ const NO_WEIGHT: u8 = u8::MAX;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct ClassId(u32);
 
-impl ClassId {
-    pub(super) fn position(self) -> usize {
-        self.0 as usize
-    }
-}
-
 /// A network that computes the form of a class, with free negations.
 #[derive(Clone)]
 pub(super) struct Entry {
@@ -37,6 +31,8 @@ pub(super) struct Entry {
     pub(super) cost: f32,
     /// From each input of the form.
     pub(super) delays: [f32; INPUTS],
+    /// The round of selection that made it.
+    pub(super) made_in: u32,
 }
 
 impl Entry {
@@ -65,7 +61,7 @@ impl Entry {
                 *longest = longest.max(delay);
             }
         }
-        Self { wiring: Wiring::IDENTITY.negated_if(negated), needs, cost, delays, body }
+        Self { wiring: Wiring::IDENTITY.negated_if(negated), needs, cost, delays, body, made_in: 0 }
     }
 
     /// The entry after a permutation with negations of what it computes.
@@ -75,7 +71,7 @@ impl Entry {
             delays[usize::from(wiring.input(input) >> 1)] = delay;
         }
         let (needs, wiring) = (wiring.signals(self.needs), self.wiring.then(wiring));
-        Self { body: self.body.clone(), wiring, needs, cost: self.cost, delays }
+        Self { body: self.body.clone(), wiring, needs, delays, ..*self }
     }
 
     pub(super) fn delay(&self) -> f32 {
@@ -114,6 +110,8 @@ pub(super) struct Class {
     /// The second output's function, for a pair.
     pub(super) second: Option<u64>,
     pub(super) inputs: usize,
+    /// How many classes of this width were found before it.
+    pub(super) rank: usize,
     /// The least weight of a known way to compute it.
     pub(super) weight: u8,
     /// Its weight as a building block.
@@ -138,6 +136,7 @@ impl Class {
             form,
             second: None,
             inputs: inputs_of(form),
+            rank: 0,
             weight: NO_WEIGHT,
             gate_weight: NO_WEIGHT,
             entries: Vec::new(),
@@ -161,6 +160,8 @@ impl Class {
 pub(super) struct Classes {
     list: Vec<Class>,
     by_form: HashMap<u64, ClassId>,
+    /// The number of classes of each width.
+    counts: [usize; INPUTS + 1],
 }
 
 impl Classes {
@@ -174,7 +175,9 @@ impl Classes {
 
     pub(super) fn find_or_add(&mut self, form: u64) -> ClassId {
         *self.by_form.entry(form).or_insert_with(|| {
-            self.list.push(Class::new(form));
+            let count = &mut self.counts[inputs_of(form)];
+            self.list.push(Class { rank: *count, ..Class::new(form) });
+            *count += 1;
             ClassId(self.list.len() as u32 - 1)
         })
     }
@@ -190,13 +193,15 @@ impl Classes {
     }
 
     /// The compositions of a class that are new since its last selection, or whose parts changed.
+    /// With each comes the round from which on the entries of its parts are new to it.
     pub(super) fn outdated<'s>(
         &'s self,
         class: &'s Class,
-    ) -> impl Iterator<Item = &'s Composition> {
+    ) -> impl Iterator<Item = (&'s Composition, u32)> {
         let (old, new) = class.compositions.split_at(class.evaluated);
         let changed = |part: ClassId| self[part].changed_in >= class.selected_in;
-        new.iter().chain(old.iter().filter(move |old| changed(old.outer) || changed(old.inner)))
+        let old = old.iter().filter(move |old| changed(old.outer) || changed(old.inner));
+        new.iter().map(|new| (new, 0)).chain(old.map(|old| (old, class.selected_in)))
     }
 }
 
@@ -204,12 +209,12 @@ impl Index<ClassId> for Classes {
     type Output = Class;
 
     fn index(&self, id: ClassId) -> &Class {
-        &self.list[id.position()]
+        &self.list[id.0 as usize]
     }
 }
 
 impl IndexMut<ClassId> for Classes {
     fn index_mut(&mut self, id: ClassId) -> &mut Class {
-        &mut self.list[id.position()]
+        &mut self.list[id.0 as usize]
     }
 }

@@ -14,6 +14,7 @@
 //! Threads only read the classes, a batch at a time, and their results are merged in a fixed order.
 //! The batches do not depend on the number of threads, and so neither does the result.
 
+mod budget;
 mod class;
 mod decompose;
 mod expand;
@@ -22,11 +23,13 @@ mod parallel;
 mod parts;
 mod seed;
 mod select;
+mod table;
 
 use std::ops::RangeInclusive;
 
 use hashbrown::HashMap;
 
+use self::budget::{Allowance, Budget};
 use self::class::{ClassId, Classes, Composition};
 use self::expand::{Job, Placements, Side};
 use self::parts::Parts;
@@ -41,92 +44,44 @@ use crate::truth::word;
 
 /// No budget lasts to this weight, unless the library gives only a few classes.
 const MAX_WEIGHT: u8 = 40;
-/// After the search, improvements are handed on to the classes built from them this many times.
-const FINAL_PASSES: usize = 2;
-
-fn knob(name: &str, default: usize) -> usize {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+/// The weight of a gate of two inputs.
+const LIGHTEST_GATE: u8 = 3;
 
 pub(super) fn derive<'a>(index: &'a Index, options: &NetworkOptions) -> Tables<'a> {
-    let t = std::time::Instant::now();
-    let trace = knob("TRACE", 0) > 0;
-    let mut search = Search::new(index, options.threads);
+    let mut search = Search::new(index, options);
     let narrow_forms = |widths: RangeInclusive<usize>| {
         NARROW_TABLE.forms.iter().copied().filter(move |&form| widths.contains(&inputs_of(form)))
     };
     // The basic gates need networks before anything can be built from them.
     decompose::decompose(&mut search.classes, narrow_forms(2..=3));
-    search.settle(1);
-    if trace {
-        eprintln!("seeded {:?}", t.elapsed());
-    }
+    search.settle();
 
-    let mut budgets = Budget::for_classes(options.classes);
+    let mut budgets = Budget::of_widths(options.classes);
     for weight in 0..=MAX_WEIGHT {
         for budget in budgets.iter_mut().filter(|budget| budget.compositions > 0) {
             search.grow(weight, budget);
-            if trace {
-                eprintln!(
-                    "w{weight} {:?} left {} {} {:?}",
-                    budget.leaves,
-                    budget.compositions,
-                    budget.classes,
-                    t.elapsed()
-                );
-            }
         }
     }
 
+    // By now most of these lose to known networks at a glance.
     decompose::decompose(&mut search.classes, narrow_forms(NARROW..=NARROW));
-    if trace {
-        eprintln!("decomposed {:?}", t.elapsed());
-    }
-    search.settle(FINAL_PASSES);
-    if trace {
-        eprintln!("settled {:?}", t.elapsed());
-    }
+    search.settle();
     search.into_tables()
-}
-
-/// What the search may still spend on the classes of some widths.
-struct Budget {
-    leaves: RangeInclusive<usize>,
-    /// Once there are no more new classes, the compositions left go to improving the known ones.
-    classes: usize,
-    compositions: usize,
-    /// About how many compositions are listed between two merges.
-    batch: usize,
-}
-
-impl Budget {
-    fn for_classes(classes: usize) -> [Self; 3] {
-        let budget = |leaves, classes, compositions: usize| Self {
-            leaves,
-            classes,
-            compositions,
-            batch: compositions / 64,
-        };
-        [
-            // These are classified by table, some ten times as fast as the others.
-            budget(2..=NARROW, usize::MAX, classes * knob("B4", 100)),
-            budget(5..=5, classes * knob("S5", 30) / 100, classes * knob("B5", 15)),
-            budget(6..=6, classes * (100 - knob("S5", 30)) / 100, classes * knob("B6", 15)),
-        ]
-    }
 }
 
 struct Search<'a> {
     parts: Parts<'a>,
     classes: Classes,
     placements: Placements,
+    /// The number of wide classes that were asked for.
+    size: usize,
     threads: usize,
     /// Counts the rounds of selection, from 1.
     round: u32,
 }
 
 impl<'a> Search<'a> {
-    fn new(index: &'a Index, threads: usize) -> Self {
+    fn new(index: &'a Index, options: &NetworkOptions) -> Self {
         let outputs = preferred_outputs(index);
         let found = tied::search(&outputs);
         let cells = [found.plain, found.tied].concat();
@@ -135,45 +90,46 @@ impl<'a> Search<'a> {
         seed::add_cells(&mut classes, &mut parts, &cells);
         seed::add_basic_gates(&mut classes);
         seed::add_pairs(&mut classes, &mut parts, &outputs);
-        let threads = match threads {
+        let threads = match options.threads {
             0 => std::thread::available_parallelism().map_or(1, usize::from),
             threads => threads,
         };
-        Self { parts, classes, placements: Placements::default(), threads, round: 0 }
+        let (placements, size) = (Placements::default(), options.classes);
+        Self { parts, classes, placements, size, threads, round: 0 }
     }
 
     /// Adds the compositions of one weight, cheapest first, as far as the budget goes.
     fn grow(&mut self, weight: u8, budget: &mut Budget) {
+        // The narrow classes are few, and fresh bounds save them many compositions. A wide class
+        // waits until it is needed as a part, and then takes all its compositions at once.
+        let is_due = |&id: &ClassId| {
+            let class = &self.classes[id];
+            let is_needed = class.weight <= weight.saturating_sub(LIGHTEST_GATE);
+            class.evaluated < class.compositions.len() && (class.inputs <= NARROW || is_needed)
+        };
+        let due: Vec<_> = self.classes.ids().filter(is_due).collect();
+        self.select(&due);
+
         let jobs = self.jobs(weight, budget);
         let mut rest = &jobs[..];
         while !rest.is_empty() && budget.compositions > 0 {
             let mut expected = 0;
-            let is_full = |job: &Job| {
+            let fills_batch = |job: &Job| {
                 expected += self.placements.prepare(&self.classes, job);
                 expected >= budget.batch
             };
-            let length = rest.iter().position(is_full).map_or(rest.len(), |last| last + 1);
+            let length = rest.iter().position(fills_batch).map_or(rest.len(), |last| last + 1);
             let (batch, later) = rest.split_at(length);
             rest = later;
-            let may_add = budget.classes > 0;
-            for (tried, found) in
-                parallel::map(self.threads, batch, |job| self.run(job, weight, may_add))
-            {
+            let run = |job: &Job| self.run(job, weight, budget.classes > 0);
+            for (tried, found) in parallel::map(self.threads, batch, run) {
                 budget.compositions = budget.compositions.saturating_sub(tried.max(1));
                 found.into_iter().for_each(|(form, one)| self.add(form, one, weight, budget));
             }
-            // There are few narrow classes, and keeping their bounds fresh saves many compositions.
-            if *budget.leaves.end() <= NARROW {
-                self.select_new(
-                    NARROW_TABLE.forms.iter().filter_map(|&f| self.classes.find(f)).collect(),
-                );
-            }
-        }
-        if !jobs.is_empty() {
-            self.select_new(self.classes.ids().collect());
         }
     }
 
+    /// The jobs whose base and gate together have this weight, cheapest first.
     fn jobs(&self, weight: u8, budget: &Budget) -> Vec<Job> {
         let classes = &self.classes;
         let has_entries = |&id: &ClassId| !classes[id].entries.is_empty();
@@ -250,24 +206,18 @@ impl<'a> Search<'a> {
         class.compositions.push(composition);
     }
 
-    /// Selects the networks of those of these classes that have new compositions.
-    fn select_new(&mut self, mut ids: Vec<ClassId>) {
-        ids.retain(|&id| self.classes[id].evaluated < self.classes[id].compositions.len());
-        ids.chunks(4096).for_each(|batch| self.select(batch));
-    }
-
-    /// Selects until every class that can have a network has one, and at least `passes` times.
-    fn settle(&mut self, passes: usize) {
-        for pass in 1.. {
+    /// Brings every class up to date with its parts, and goes on until every class that can have a
+    /// network has one.
+    fn settle(&mut self) {
+        let count_empty =
+            |classes: &Classes| classes.ids().filter(|&id| classes[id].entries.is_empty()).count();
+        loop {
             let classes = &self.classes;
-            let empty = |classes: &Classes| {
-                classes.ids().filter(|&id| classes[id].entries.is_empty()).count()
-            };
-            let empty_before = empty(classes);
+            let empty_before = count_empty(classes);
             // Cheap classes are the parts of the others, so they go first, in small batches.
             let estimate = |id: ClassId| {
-                let costs = classes[id].compositions[classes[id].evaluated..].iter();
-                costs.map(|one| classes.least_cost(one)).fold(classes[id].least_cost(), f32::min)
+                let new = classes[id].compositions[classes[id].evaluated..].iter();
+                new.map(|one| classes.least_cost(one)).fold(classes[id].least_cost(), f32::min)
             };
             let mut order: Vec<_> = classes.ids().map(|id| (estimate(id), id)).collect();
             order.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -281,7 +231,8 @@ impl<'a> Search<'a> {
                 self.select(&batch);
                 done = end;
             }
-            if pass >= passes && empty(&self.classes) == empty_before {
+            let empty = count_empty(&self.classes);
+            if empty == 0 || empty == empty_before {
                 return;
             }
         }
@@ -291,7 +242,13 @@ impl<'a> Search<'a> {
     fn select(&mut self, ids: &[ClassId]) {
         self.round += 1;
         let selections = parallel::map(self.threads, ids, |&id| {
-            select::select(&self.parts, &self.classes, id, self.most_entries(id))
+            select::select(
+                &self.parts,
+                &self.classes,
+                &self.classes[id],
+                Allowance::of(&self.classes[id], self.size),
+                self.round,
+            )
         });
         for (&id, selection) in ids.iter().zip(selections) {
             let class = &mut self.classes[id];
@@ -304,21 +261,13 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// How many phasings of a class get a network of their own. The classes found first are the
-    /// simplest and by far the commonest, and the many others have to fit in the file.
-    fn most_entries(&self, id: ClassId) -> usize {
-        match id.position() {
-            _ if self.classes[id].inputs <= NARROW => usize::MAX,
-            ..4_000 => 48,
-            ..16_000 => 10,
-            _ => 3,
-        }
-    }
-
     fn into_tables(self) -> Tables<'a> {
         let (mut classes, mut networks, mut bodies) = (Vec::new(), Vec::new(), Vec::new());
         let mut starts = HashMap::new();
-        for class in self.classes.ids().map(|id| &self.classes[id]) {
+        // The narrow classes go first, since the first classes get the quickest lookups.
+        let mut order: Vec<_> = self.classes.ids().map(|id| &self.classes[id]).collect();
+        order.sort_by_key(|class| class.inputs > NARROW);
+        for class in order {
             if class.entries.is_empty() || class.second.is_some() {
                 continue;
             }

@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 
 use super::class::{Class, Classes, Entry};
 use super::parts::{Parts, signals_of};
-use super::select::{is_like, symmetries_of};
+use super::select::symmetries_of;
 use crate::networks::auxiliary::Role;
 use crate::networks::body;
 use crate::networks::classify::classify;
@@ -43,7 +43,8 @@ fn add_with_images(class: &mut Class, entry: Entry) {
     let symmetries = class.symmetries.take().unwrap_or_else(|| symmetries_of(class));
     let mut pending = vec![entry];
     while let Some(entry) = pending.pop() {
-        if !class.entries.iter().any(|known| is_like(known, &entry)) {
+        let key = |entry: &Entry| (entry.needs, entry.wiring.negated(), entry.cost);
+        if class.entries.iter().all(|known| key(known) != key(&entry)) {
             pending.extend(symmetries.iter().map(|&symmetry| entry.wired(symmetry)));
             class.entries.push(entry);
         }

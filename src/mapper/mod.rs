@@ -19,124 +19,159 @@
 //! # Ok::<(), npnidx::Error>(())
 //! ```
 
-mod adders;
 mod circuit;
 mod cover;
-mod coverage;
 mod cuts;
-mod effort;
-mod extract;
-mod functions;
-mod gates;
-mod graph;
+mod goals;
+mod ids;
+mod improve;
+mod job;
 mod netlist;
-mod palette;
-mod ranking;
-mod tables;
+mod options;
+mod parallel;
+mod plan;
+mod setup;
+mod softmax;
+mod timing;
 
 pub use circuit::{Aig, Literal};
-pub use coverage::{Coverage, MissingClass, WidthCoverage, coverage};
+pub use cuts::{Coverage, MissingClass, WidthCoverage, coverage};
+pub use netlist::report::{DesignRule, PathPoint, TimingReport, Violation};
 pub use netlist::{Instance, Latch, Netlist};
+pub use options::{Effort, MapOptions};
 
-use self::netlist::boundary::{Boundary, BoundaryOptions};
-use crate::{Error, Goal, Index, Result};
+use self::job::{Job, Outcome, Tables};
+use self::netlist::boundary::{Boundary, Logic};
+use self::netlist::cells::Cells;
+use self::netlist::check;
+use self::timing::arcs::Arcs;
+use crate::{Index, Networks, Result, Warning};
 
-/// How to map. The default is the least delay, then the least area.
-#[derive(Clone, Debug, PartialEq)]
-pub struct MapOptions {
-    goal: Goal,
-    multi_output: bool,
-    boundary: BoundaryOptions,
+macro_rules! knob {
+    ($name:literal, $default:expr) => {{
+        static VALUE: std::sync::OnceLock<Option<f32>> = std::sync::OnceLock::new();
+        VALUE
+            .get_or_init(|| std::env::var(concat!("K_", $name)).ok().map(|v| v.parse().unwrap()))
+            .unwrap_or($default)
+    }};
+}
+use knob;
+fn text_knob(name: &str, default: &str) -> String {
+    std::env::var(format!("K_{name}")).unwrap_or(default.into())
 }
 
-impl Default for MapOptions {
-    fn default() -> Self {
-        Self { goal: Goal::Delay, multi_output: true, boundary: BoundaryOptions::default() }
-    }
+/// How far a call of [`map_with_progress`] has got.
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
+    pass: &'static str,
+    fraction: f64,
 }
 
-impl MapOptions {
-    /// The defaults.
-    pub fn new() -> Self {
-        Self::default()
+impl Progress {
+    /// The pass that is starting, such as `covering`. It is for people to read.
+    pub fn pass(&self) -> &str {
+        self.pass
     }
 
-    /// Sets what to make smallest. A required time that no cover meets is relaxed to the least
-    /// delay, with a [warning](Netlist::warnings).
-    #[must_use]
-    pub fn with_goal(mut self, goal: Goal) -> Self {
-        self.goal = goal;
-        self
-    }
-
-    /// Whether to use cells with several outputs, such as adders, where they pay. On by default.
-    /// Tie cells are used either way.
-    #[must_use]
-    pub fn with_multi_output(mut self, multi_output: bool) -> Self {
-        self.multi_output = multi_output;
-        self
-    }
-
-    /// Names the input that clocks the latches in Verilog. It is added if the circuit has no such
-    /// input. By default an input `clock` is added.
-    #[must_use]
-    pub fn with_clock(mut self, name: impl Into<String>) -> Self {
-        self.boundary.clock = Some(name.into());
-        self
-    }
-
-    /// Whether Verilog gathers ports named `a[0]`, `a[1]` and so on into vectors. Off by default,
-    /// so that each is a port of its own with an escaped name.
-    #[must_use]
-    pub fn with_buses(mut self, buses: bool) -> Self {
-        self.boundary.buses = buses;
-        self
-    }
-
-    /// Whether a latch without an initial value becomes the library's smallest flip-flop, and is
-    /// timed as that. On by default. Turn it off for BLIF, which cannot hold flip-flops.
-    #[must_use]
-    pub fn with_flip_flops(mut self, flip_flops: bool) -> Self {
-        self.boundary.keep_latches = !flip_flops;
-        self
-    }
-
-    /// Whether a latch with an initial value becomes a flip-flop too, and so loses that value. Off
-    /// by default, with a [warning](Netlist::warnings).
-    #[must_use]
-    pub fn with_ignore_initial_values(mut self, ignore: bool) -> Self {
-        self.boundary.ignore_initial_values = ignore;
-        self
-    }
-
-    /// Whether a flip-flop whose only output is inverted may be used; ASAP7 has no other. The
-    /// writers take care of it. It is off by default because a caller who reads
-    /// [`Netlist::latches`] must then heed [`Latch::is_inverting`].
-    #[must_use]
-    pub fn with_inverting_flip_flops(mut self, inverting: bool) -> Self {
-        self.boundary.inverting_flip_flops = inverting;
-        self
+    /// Roughly how much of the present run is done, from 0 to 1. A required time takes several runs.
+    pub fn fraction(&self) -> f64 {
+        self.fraction
     }
 }
 
 /// Maps a circuit onto the usable cells of an index. The same inputs give the same netlist.
 ///
 /// # Errors
-/// [`Unmappable`](crate::ErrorKind::Unmappable), naming what the library lacks, and
-/// [`InvalidArgument`](crate::ErrorKind::InvalidArgument) for a required time that is negative or
-/// NaN, or a literal past the circuit's last node.
+/// - [`Unmappable`](crate::ErrorKind::Unmappable), naming what the library lacks.
+/// - [`InvalidArgument`](crate::ErrorKind::InvalidArgument) for a time or a load that is negative or
+///   NaN, a port or a driver that does not exist, or a literal past the circuit's last node.
+/// - [`WrongBinding`](crate::ErrorKind::WrongBinding) if simulation shows that a structural choice is
+///   false, or that the netlist differs from the circuit.
 pub fn map<'a>(index: &'a Index, aig: &Aig, options: &MapOptions) -> Result<Netlist<'a>> {
-    if let Goal::AreaBy(time) = options.goal
-        && (time.is_nan() || time < 0.0)
-    {
-        return Err(Error::argument(format!("the required time must be 0 or more, not {time}")));
-    }
+    map_with_progress(index, aig, options, &|_| {})
+}
+
+/// As [`map`], and calls `progress` on this thread before each pass.
+pub fn map_with_progress<'a>(
+    index: &'a Index,
+    aig: &Aig,
+    options: &MapOptions,
+    progress: &dyn Fn(Progress),
+) -> Result<Netlist<'a>> {
+    setup::check(options)?;
+    let mut warnings = Vec::new();
+    let timing = setup::tables(index, options, &mut warnings)?;
     let boundary = Boundary::new(index, aig, &options.boundary)?;
     let aig = boundary.circuit();
-    let palette = palette::Palette::new(index, options.multi_output)?;
-    let mut gates = gates::Gates::new(&palette.index);
-    let effort = effort::Effort::for_size(aig.and_count());
-    let graph = graph::Graph::new(&palette.index, aig, &mut gates, &effort)?;
-    let cover = cover::Cover::find(&graph, &gates, options.goal, effort.starts)?;
-    extract::netlist(&palette, &boundary, &cover, options)
+    check::choices(aig)?;
+
+    let cells = Cells::new(index);
+    let placeable = setup::placeable_cells(&cells, options, &mut warnings);
+    let tables = timing.map(Arcs::new).map(|arcs| {
+        let typical = arcs.typical_gate(&cells, &setup::small_sizes(&cells, &placeable, 0.0));
+        if knob!("trace", 0.0) > 0.0 {
+            eprintln!("{typical:?}");
+        }
+        Tables { arcs, typical }
+    });
+    let job = Job {
+        aig,
+        options,
+        cells: &cells,
+        placeable,
+        tables,
+        networks: (options.effort > Effort::Low).then(|| Networks::new(index)).transpose()?,
+        constraints: setup::constraints(&boundary, options, timing)?,
+        ports: setup::ports(&boundary),
+        threads: parallel::thread_count(options.threads),
+        progress: &|pass, done| progress(Progress { pass, fraction: done.into() }),
+    };
+    let target = setup::target(options);
+    let outcome = goals::reach(&job, target)?;
+    check::netlist(&outcome.design, aig)?;
+    Ok(finish(index, &boundary, outcome, target, warnings))
+}
+
+/// Turns the mapper's own netlist into the public one.
+fn finish<'a>(
+    index: &'a Index,
+    boundary: &Boundary<'a, '_>,
+    outcome: Outcome<'_>,
+    target: Option<f64>,
+    mut warnings: Vec<Warning>,
+) -> Netlist<'a> {
+    let missed = target.filter(|&target| !outcome.meets(target));
+    let Outcome { design, analysis } = outcome;
+    let instances = design.live_gates().map(|gate| Instance {
+        cell: &index.cells()[gate.cell.index()],
+        nets: design.fanins(gate).chain(gate.outputs()).map(|net| net.index()).collect(),
+    });
+    let mut outputs: Vec<_> = design.sinks().map(|pin| design.net(pin).index()).collect();
+    let next_states = outputs.split_off(boundary.circuit().outputs.len());
+    let all_outputs = outputs.len();
+    let logic =
+        Logic { instances: instances.collect(), nets: design.net_count(), outputs, next_states };
+    let mut netlist = boundary.assemble(logic);
+
+    let mut report = analysis.report;
+    report.slacks.drain(netlist.output_nets().len()..all_outputs);
+    report.slacks.iter_mut().for_each(|slack| *slack += target.unwrap_or(analysis.period));
+    report.critical_path.iter_mut().for_each(|point| point.net = netlist.net_of_logic(point.net));
+    report.violations.iter_mut().for_each(|broken| broken.net = netlist.net_of_logic(broken.net));
+    if let Some(target) = missed {
+        let cause = match analysis.period == analysis.delay {
+            true => format!(
+                "the required time of {target} is not met; the least delay found is {:.2}",
+                analysis.delay
+            ),
+            false => format!(
+                "the required times are not met; the least slack is {:.2}",
+                target - analysis.period
+            ),
+        };
+        warnings.insert(0, Warning::new(cause));
+    }
+    (netlist.delay, netlist.in_time, netlist.timing) = (analysis.delay, missed.is_none(), report);
+    netlist.warnings.splice(..0, warnings);
+    netlist
 }

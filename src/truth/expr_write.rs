@@ -261,7 +261,7 @@ fn difference(table: &TruthTable, input: usize) -> TruthTable {
 }
 
 /// An irredundant cover of prime implicants, by the method of Minato and Morreale.
-fn cover(table: &TruthTable) -> Vec<Cube> {
+pub(crate) fn cover(table: &TruthTable) -> Vec<Cube> {
     let inputs = table.inputs();
     let words: Vec<_> = table.words().iter().map(|&bits| word::repeat(inputs, bits)).collect();
     let mut cubes = Vec::new();
@@ -289,7 +289,13 @@ fn cover_words(lower: &[u64], upper: &[u64], prefix: Cube, cubes: &mut Vec<Cube>
     low.iter().chain(&high).zip(both.iter().cycle()).map(|(one, both)| one | both).collect()
 }
 
-fn cover_word(lower: u64, upper: u64, inputs: usize, prefix: Cube, cubes: &mut Vec<Cube>) -> u64 {
+pub(crate) fn cover_word(
+    lower: u64,
+    upper: u64,
+    inputs: usize,
+    prefix: Cube,
+    cubes: &mut Vec<Cube>,
+) -> u64 {
     if lower == 0 {
         return 0;
     }

@@ -5,5 +5,6 @@ mod aiger;
 mod blif;
 pub(super) mod input_ports;
 mod read;
+pub(super) mod subject;
 
 pub use aig::{Aig, Literal};

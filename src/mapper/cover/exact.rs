@@ -1,294 +1,409 @@
-//! Exact area passes: each node in turn takes the choices that add least area to the rest of the
-//! cover, within its required times.
+//! Exact area recovery: each node in turn takes the selections that add least area to the cover.
+//!
+//! The step for one node is always the same:
+//!
+//! 1. Take the node out of the cover, and with it every match that only it needed.
+//! 2. For each of its matches, walk down from the leaves and add up the area of whatever is not in
+//!    the cover. This is the match's *exact area*: what is there anyway is free.
+//! 3. Put the node back with the best selections for the phases that its users need.
+//!
+//! The present selections compete too, so a step never makes the cover worse. Other nodes stay as
+//! they are during a step, so the result is a local minimum, and which one depends on the flow
+//! passes before.
 
-use super::{Candidate, Choice, Cover, Kind, Literal, MAX_COST};
+use super::pricing::{Best, Pricing, Score};
+use super::references::Walk;
+use super::scan::{Filter, Found, Search};
+use super::times::Load;
+use super::{Cover, Kind, Proposal, Selection};
+use crate::mapper::circuit::subject::{Lit, NodeId};
+use crate::mapper::cuts::adders::AdderId;
+use crate::mapper::cuts::graph::{CutGraph, LARGEST_FLOW};
 
-/// Choices for both phases of a node, and the area that those in use add.
+/// Sums of areas that are this close, relative to their size, differ only by rounding.
+const AREA_TOLERANCE: f32 = 1e-5;
+
+/// What a node's users ask of it.
 #[derive(Clone, Copy)]
-struct Pair {
-    phases: [Candidate; 2],
-    cost: f64,
+struct Demand {
+    is_needed: [bool; 2],
+    required: [f32; 2],
 }
 
-/// Areas this close, relative to their size, are equal.
-const AREA_TOLERANCE: f64 = 1e-9;
+impl Demand {
+    /// The score of selections for both phases, where those in use add `area` to the cover.
+    #[inline]
+    fn score(&self, pricing: Pricing, phases: &[Proposal; 2], area: f32) -> Score {
+        let mut total = Score { lateness: 0.0, cost: area, arrival: 0.0 };
+        for phase in (0..2).filter(|&phase| self.is_needed[phase]) {
+            let own = pricing.score(self.required[phase], phases[phase].arrival, 0.0);
+            total.lateness += own.lateness;
+            total.cost += own.cost;
+            total.arrival += own.arrival;
+        }
+        total
+    }
+
+    /// The selections that are in use when the needed phases are. An inverter is given without its
+    /// leaf, because that leaf is the other selection and must not be counted twice.
+    #[inline]
+    fn selections_in_use(&self, phases: &[Proposal; 2]) -> [Selection; 2] {
+        [0, 1].map(|own| {
+            let (selection, other) = (phases[own].selection, 1 - own);
+            let feeds_other =
+                self.is_needed[other] && phases[other].selection.kind == Kind::Inverter;
+            match selection.kind {
+                _ if !self.is_needed[own] && !feeds_other => Selection::GIVEN,
+                Kind::Inverter => Selection { leaf_count: 0, ..selection },
+                _ => selection,
+            }
+        })
+    }
+}
+
+/// Finds the best selections for a node that is taken out of the cover.
+struct ExactSearch<'c> {
+    cover: &'c Cover<'c>,
+    walk: &'c mut Walk,
+    node: NodeId,
+    demand: Demand,
+    loads: [Load; 2],
+    /// Per phase, the time by which a match must arrive to be of any use.
+    latest: [f32; 2],
+    /// Per phase, the area of the inverter that a match needs if only the other phase is wanted.
+    inverter_areas: [f32; 2],
+    best: [Proposal; 2],
+    best_score: Score,
+    /// If both phases are needed, the best match for each on its own.
+    separate: [Best; 2],
+}
+
+impl ExactSearch<'_> {
+    /// The most that a pair of selections may cost and still tie with the best.
+    #[inline]
+    fn budget(&self) -> f32 {
+        self.best_score.cost * (1.0 + AREA_TOLERANCE)
+    }
+
+    /// Among equal costs the earlier pair wins, which leaves slack for other nodes.
+    #[inline]
+    fn consider(&mut self, phases: [Proposal; 2], area: f32) {
+        let (score, best) = (self.demand.score(self.cover.pricing, &phases, area), self.best_score);
+        let is_cheaper = score.cost < best.cost * (1.0 - AREA_TOLERANCE);
+        let ties = score.cost <= self.budget() && score.arrival <= best.arrival;
+        if score.lateness <= best.lateness && (is_cheaper || ties) {
+            (self.best, self.best_score) = (phases, score);
+        }
+    }
+}
+
+impl Search<1> for ExactSearch<'_> {
+    /// An unused leaf adds at least its own match.
+    #[inline(always)]
+    fn leaf_cost(&self, leaf: Lit) -> f32 {
+        self.cover.if_unused(leaf, self.cover.selections[leaf].area)
+    }
+
+    #[inline(always)]
+    fn filters(&self, phase: usize) -> [Filter; 1] {
+        let limit = self.budget() - self.inverter_areas[phase];
+        [Filter { latest: self.latest[phase], slope: 0.0, limit }]
+    }
+
+    #[inline]
+    fn visit(&mut self, mut found: Found<'_>) {
+        let (cover, own, other) = (self.cover, found.phase, 1 - found.phase);
+        let Demand { is_needed, required } = self.demand;
+        let served = if is_needed[own] { own } else { other };
+        let charge = cover.pricing.charge(required[served], found.earliest).0;
+        let bound = self.budget() - self.inverter_areas[own] - charge;
+        if found.cost > bound {
+            return;
+        }
+        found.selection.area += cover.load_cost(&found.selection);
+        let area = cover.added_area(&[found.selection], bound, self.walk);
+        if area == f32::INFINITY {
+            return;
+        }
+        let direct = cover.fastest_wiring(&found, self.loads[own], area);
+        let mut phases = [direct; 2];
+        if is_needed[other] {
+            phases[other] =
+                cover.best_inverter(Lit::phases(self.node)[other], direct.arrival, required[other]);
+            self.consider(phases, area + phases[other].cost);
+            self.separate[own].offer(cover.pricing, &direct);
+        } else {
+            // The idle phase keeps its selection, which a later step refreshes.
+            phases[other] = cover.present(self.node)[other];
+            self.consider(phases, area);
+        }
+    }
+}
+
+/// Finds the matches that would be cheapest to put to use, for the unused phases of a node.
+struct IdleSearch<'c> {
+    cover: &'c Cover<'c>,
+    loads: [Load; 2],
+    best: [Best; 2],
+}
+
+impl Search<1> for IdleSearch<'_> {
+    /// Most nodes are unused, so this is an estimate in place of a walk.
+    #[inline(always)]
+    fn leaf_cost(&self, leaf: Lit) -> f32 {
+        self.cover.if_unused(leaf, self.cover.cone_areas[leaf])
+    }
+
+    #[inline(always)]
+    fn filters(&self, phase: usize) -> [Filter; 1] {
+        [self.best[phase].filter]
+    }
+
+    #[inline]
+    fn visit(&mut self, mut found: Found<'_>) {
+        let (cover, best) = (self.cover, &mut self.best[found.phase]);
+        let load_cost = cover.load_cost(&found.selection);
+        found.selection.area += load_cost;
+        let cost = found.cost + load_cost + cover.unused_adder_area(&found.selection);
+        if best.is_beaten_by(cover.pricing, found.earliest, cost) {
+            best.offer(cover.pricing, &cover.fastest_wiring(&found, self.loads[found.phase], cost));
+        }
+    }
+}
 
 impl Cover<'_> {
-    /// From the inputs up. It also refreshes the unused literals, for later nodes to pick from.
-    pub(super) fn forward_pass(&mut self) {
-        self.require_all();
-        let mut adders = 0;
-        for node in 0..self.graph.kinds.len() {
+    /// From the sources up. It also refreshes the unused literals, for later nodes to pick from.
+    pub(super) fn exact_forward_pass(&mut self, walk: &mut Walk) {
+        let mut adders = self.graph.adders.iter_enumerated().peekable();
+        for node in self.graph.subject.nodes() {
             self.update_arrivals(node);
-            if self.graph.kinds[node] == Kind::Unused {
-                continue;
+            self.improve(node, walk);
+            while let Some((adder, _)) = adders.next_if(|(_, adder)| adder.outputs[0].node == node)
+            {
+                self.try_adder(adder, walk);
             }
-            self.improve(node);
-            let first = adders;
-            adders +=
-                self.graph.adders[first..].iter().take_while(|a| a.outputs[0].0 == node).count();
-            (first..adders).for_each(|adder| self.try_adder(adder));
-            self.refresh_unused(node);
+            self.refresh_unused(node, walk);
+            self.follow_drift(node);
         }
     }
 
-    /// From the outputs down, so that the slack goes to other nodes first.
-    pub(super) fn backward_pass(&mut self) {
+    /// From the sinks down, so that the slack goes to other nodes than in a forward pass. A node's
+    /// users are settled when it is visited, so its required times are exact.
+    pub(super) fn exact_backward_pass(&mut self, walk: &mut Walk) {
+        self.pricing = Pricing::Hard { price: 0.0 };
         self.require_sinks();
-        for node in (0..self.graph.kinds.len()).rev() {
-            self.improve(node);
+        for node in self.graph.subject.nodes().rev() {
+            self.improve(node, walk);
             self.require_leaves(node);
         }
-        (0..self.graph.kinds.len()).for_each(|node| self.update_arrivals(node));
     }
 
-    fn present(&self, node: usize) -> [Candidate; 2] {
-        [2 * node, 2 * node + 1].map(|id| Candidate {
-            choice: self.choices[id],
-            arrival: self.arrivals[id],
-            cost: self.choices[id].area,
-        })
+    #[inline]
+    fn if_unused(&self, literal: Lit, area: f32) -> f32 {
+        std::hint::select_unpredictable(self.is_used(literal), 0.0, area)
     }
 
-    fn set_both(&mut self, node: usize, phases: &[Candidate; 2]) {
-        self.set(Literal::new(node, false), &phases[0]);
-        self.set(Literal::new(node, true), &phases[1]);
-    }
-
-    /// The choices that are in use when `needed` phases are, less their inverters' leaves.
-    fn in_use(phases: &[Candidate; 2], needed: [bool; 2]) -> [Choice; 2] {
-        [0, 1].map(|i| match phases[i].choice {
-            _ if !(needed[i] || needed[1 - i] && phases[1 - i].choice.inverts) => Choice::FREE,
-            choice if choice.inverts => Choice { size: 0, ..choice },
-            choice => choice,
-        })
-    }
-
-    fn improve(&mut self, node: usize) {
-        if self.node_references(node) == 0 {
-            return;
-        }
-        let outside = self.take_out(node);
-        let needed = outside.map(|references| references > 0);
-        let present = self.present(node);
-        let cost = self.added_area(&Self::in_use(&present, needed), f64::INFINITY);
-        let mut best = Pair { phases: present, cost };
-        // Past the bound of the walk, the present choices cannot be priced, and stay.
-        if cost < f64::INFINITY {
-            self.search(node, needed, &mut best);
-        }
-        self.set_both(node, &best.phases);
-        for literal in self.in_order(node) {
-            self.costs[literal.id()] = self.estimated_area(self.choice(literal)).min(MAX_COST);
-        }
-        self.restore(node, outside);
-        self.unpin();
-    }
-
-    fn search(&mut self, node: usize, needed: [bool; 2], best: &mut Pair) {
-        let slop = best.cost * AREA_TOLERANCE;
-        let literals = [false, true].map(|negated| Literal::new(node, negated));
-        let required =
-            [0, 1].map(|i| if needed[i] { self.required[2 * node + i] } else { f64::INFINITY });
-        let lateness = |phases: &[Candidate; 2]| {
-            (0..2).filter(|&i| needed[i]).map(|i| phases[i].arrival).sum::<f64>()
-        };
-        let consider = |best: &mut Pair, phases: [Candidate; 2], cost: f64| {
-            if cost < best.cost - slop
-                || cost <= best.cost + slop && lateness(&phases) <= lateness(&best.phases)
-            {
-                *best = Pair { phases, cost };
-            }
-        };
-        if self.graph.kinds[node] == Kind::Source {
-            if let Some(inverter) =
-                self.inverter_by(literals[1], 0.0, required[1]).filter(|_| needed[1])
-            {
-                best.phases[1] = inverter;
-            }
-            return;
-        }
-        let mut alone = [Candidate::NONE; 2];
-        let cheapest_inverter =
-            self.gates.inverters.first().map_or(f64::INFINITY, |gate| gate.area);
-        let fastest_inverter =
-            self.inverters(literals[0], 0.0).next_back().map_or(0.0, |i| i.arrival);
-        for (own, other) in [(0, 1), (1, 0)] {
-            let latest = self.tolerance
-                + if needed[own] { required[own] } else { required[other] - fastest_inverter };
-            let extra = if needed[own] { 0.0 } else { cheapest_inverter };
-            Self::each_gate(self.graph, self.gates, literals[own], |choice, gate| {
-                let bound = best.cost + slop - extra;
-                if choice.area > bound {
-                    return false;
-                }
-                let earliest = self.arrival(&choice);
-                if earliest > latest {
-                    return true;
-                }
-                let cost = self.added_area(&[choice], bound);
-                if cost == f64::INFINITY {
-                    return true;
-                }
-                let gate = self.fastest(choice, gate, earliest, cost);
-                if gate.arrival > latest {
-                    return true;
-                }
-                let mut phases = [gate; 2];
-                if !needed[other] {
-                    // The idle phase keeps its choice, which is refreshed or at worst retimed.
-                    phases[other] = self.present(node)[other];
-                    consider(best, phases, cost);
-                } else if let Some(inverter) =
-                    self.inverter_by(literals[other], gate.arrival, required[other])
-                {
-                    phases[other] = inverter;
-                    consider(best, phases, cost + inverter.cost);
-                }
-                if needed[other] && (cost, gate.arrival) < (alone[own].cost, alone[own].arrival) {
-                    alone[own] = gate;
-                }
-                true
-            });
-        }
-        if needed == [true; 2] && alone.iter().all(Candidate::exists) {
-            let cost = self.added_area(&alone.map(|gate| gate.choice), best.cost + slop);
-            consider(best, alone, cost);
-        }
-    }
-
-    /// Gives the unused phases of a node the choices that would be cheapest to put to use.
-    fn refresh_unused(&mut self, node: usize) {
-        let literals = [false, true].map(|negated| Literal::new(node, negated));
-        let used = literals.map(|literal| self.is_used(literal));
-        if used == [true; 2] || self.graph.kinds[node] == Kind::Source {
-            return;
-        }
-        // A node's only user would switch phase rather than take both, and so free the first.
-        let would_switch = self.node_references(node) == 1;
-        let outside = would_switch.then(|| self.take_out(node));
-        let mut phases = self.present(node);
-        for i in 0..2 {
-            if !used[i] {
-                phases[i] = self.cheapest(literals[i]);
-            } else {
-                phases[i].cost =
-                    if would_switch { self.estimated_area(&phases[i].choice) } else { 0.0 };
-            }
-        }
-        for (own, other) in [(0, 1), (1, 0)] {
-            let (gate, literal) = (phases[own], literals[other]);
-            if used[other] || gate.choice.inverts || gate.choice.area == f64::INFINITY {
-                continue;
-            }
-            let required = self.required[literal.id()].max(phases[other].arrival);
-            if let Some(inverter) = self.inverter_by(literal, gate.arrival, required)
-                && (gate.cost + inverter.cost <= phases[other].cost)
-            {
-                phases[other] = Candidate { cost: gate.cost + inverter.cost, ..inverter };
-            }
-        }
-        for i in 0..2 {
-            if phases[i].choice.area < f64::INFINITY {
-                self.set(literals[i], &phases[i]);
-                if !used[i] {
-                    self.costs[literals[i].id()] = phases[i].cost.min(MAX_COST);
-                }
-            }
-        }
-        self.update_arrivals(node);
-        if let Some(outside) = outside {
-            self.restore(node, outside);
-            self.unpin();
-        }
+    #[inline]
+    fn unused_adder_area(&self, selection: &Selection) -> f32 {
+        let unused = selection.adder().filter(|&adder| self.adder_references[adder] == 0);
+        unused.map_or(0.0, |adder| self.graph.adders[adder].area)
     }
 
     /// A quick stand-in for `added_area`, from what each unused leaf cost when it was last visited.
     #[inline]
-    fn estimated_area(&self, choice: &Choice) -> f64 {
-        let cost = |leaf: Literal| f64::from(u8::from(!self.is_used(leaf))) * self.costs[leaf.id()];
-        let adder = self.graph.adders.get(choice.adder as usize);
-        let adder = adder.filter(|_| self.adder_references[choice.adder as usize] == 0);
-        self.leaves(choice).map(cost).sum::<f64>() + adder.map_or(choice.area, |adder| adder.area)
+    fn estimated_area(&self, selection: &Selection) -> f32 {
+        let leaves = self.leaves(selection).map(|leaf| self.if_unused(leaf, self.cone_areas[leaf]));
+        (leaves.sum::<f32>() + selection.area + self.unused_adder_area(selection)).min(LARGEST_FLOW)
     }
 
-    /// The gate for an unused literal that adds least area in time, or else the fastest.
-    fn cheapest(&self, literal: Literal) -> Candidate {
-        let required = self.required[literal.id()] + self.tolerance;
-        let mut best = Candidate::NONE;
-        Self::each_gate(self.graph, self.gates, literal, |choice, gate| {
-            let cost = self.estimated_area(&choice);
-            if best.arrival <= required && cost > best.cost {
-                return choice.area < best.cost;
-            }
-            let earliest = self.arrival(&choice);
-            if earliest <= required.max(best.arrival) && earliest < f64::INFINITY {
-                let new = self.fastest(choice, gate, earliest, cost);
-                let rank = |c: &Candidate| (c.arrival.max(required), c.cost, c.arrival);
-                if rank(&new) < rank(&best) {
-                    best = new;
-                }
-            }
-            true
-        });
-        best
+    #[inline]
+    fn present(&self, node: NodeId) -> [Proposal; 2] {
+        Lit::phases(node).map(|literal| {
+            let selection = self.selections[literal];
+            Proposal { selection, arrival: self.arrivals[literal], cost: selection.area }
+        })
     }
 
-    /// Moves two nodes onto one adder if that pays. Neither would make the move alone.
-    fn try_adder(&mut self, adder: usize) {
-        let outputs = self.graph.adders[adder].outputs;
-        let nodes = outputs.map(|(node, _)| node);
-        if self.adder_references[adder] == 2
-            || nodes.iter().any(|&node| self.node_references(node) == 0)
-        {
+    fn select_both(&mut self, node: NodeId, phases: &[Proposal; 2]) {
+        Lit::phases(node)
+            .into_iter()
+            .zip(phases)
+            .for_each(|(literal, phase)| self.select(literal, phase));
+    }
+
+    /// The step of the module's description, for a node that is in use.
+    fn improve(&mut self, node: NodeId, walk: &mut Walk) {
+        let [plain, complement] = Lit::phases(node);
+        if self.graph.subject.is_source(node) {
+            let required = self.required_now(node)[1];
+            self.select(
+                complement,
+                &self.best_inverter(complement, self.arrivals[plain], required),
+            );
+            self.cone_areas[complement] = self.selections[complement].area.min(LARGEST_FLOW);
+        }
+        if !self.is_node_used(node) || !self.graph.is_and(node) {
             return;
         }
-        // The later node may use the earlier.
-        let later = self.take_out(nodes[1]);
-        let outside = [self.take_out(nodes[0]), later];
-        let needed = outside.map(|node| node.map(|references| references > 0));
-        let present = nodes.map(|node| self.present(node));
-        let mut moved = present;
-        let mut feasible = true;
-        for (i, (node, cut)) in outputs.into_iter().enumerate() {
-            let gate = &self.gates.of(cut.class as usize, false)[0];
-            let choice = Choice::new(&cut, gate);
-            let output = self.fastest(choice, gate, self.arrival(&choice), 0.0);
-            let (own, other) = (usize::from(cut.negated), usize::from(!cut.negated));
-            let required = |phase: usize| {
-                if needed[i][phase] { self.required[2 * node + phase] } else { f64::INFINITY }
-            };
-            let inverter =
-                self.inverter_by(Literal::new(node, !cut.negated), output.arrival, required(other));
-            feasible &= output.arrival <= required(own) + self.tolerance
-                && output.arrival < f64::INFINITY
-                && inverter.is_some()
-                && needed[i] != [false; 2];
-            moved[i][own] = output;
-            moved[i][other] = inverter.unwrap_or(Candidate::NONE);
+        let outside = self.take_out(node, walk);
+        let is_needed = outside.map(|count| count > 0);
+        let demand = Demand { is_needed, required: self.required_now(node) };
+        let present = self.present(node);
+        let area = self.added_area(&demand.selections_in_use(&present), f32::INFINITY, walk);
+        // If the walk ran out before it could price the present selections, they stay.
+        if area < f32::INFINITY {
+            let best = self.search(node, demand, area, walk);
+            self.select_both(node, &best);
         }
-        let all = |phases: [[Candidate; 2]; 2]| [0, 1].map(|i| Self::in_use(&phases[i], needed[i]));
-        if feasible {
-            let before = self.present_area(nodes, needed);
-            let after = self.added_area(all(moved).as_flattened(), before);
-            if after < before * (1.0 - AREA_TOLERANCE) && before < f64::INFINITY {
-                (0..2).for_each(|i| self.set_both(nodes[i], &moved[i]));
-            }
+        for literal in self.in_order(node) {
+            self.cone_areas[literal] = self.estimated_area(&self.selections[literal]);
         }
-        (0..2).for_each(|i| self.restore(nodes[i], outside[i]));
-        self.unpin();
+        self.put_back(&[(node, outside)], walk);
     }
 
-    /// The area that the needed phases of two nodes add as they are.
-    fn present_area(&mut self, nodes: [usize; 2], needed: [[bool; 2]; 2]) -> f64 {
-        // A wire whose one leaf is the literal, so that a literal met twice is counted once.
-        let wires = [0, 1].map(|i| {
-            [false, true].map(|negated| Choice {
-                leaves: Literal::new(nodes[i], !negated).0,
-                size: needed[i][usize::from(negated)].into(),
-                ..Choice::FREE
+    fn search(
+        &self,
+        node: NodeId,
+        demand: Demand,
+        present_area: f32,
+        walk: &mut Walk,
+    ) -> [Proposal; 2] {
+        let Demand { is_needed, required } = demand;
+        let loads = Lit::phases(node).map(|literal| self.load(literal));
+        let smallest_inverter =
+            self.graph.table.inverters.first().map_or(f32::INFINITY, |i| i.area);
+        let latest = |own: usize| match self.pricing {
+            Pricing::Hard { .. } => {
+                required[if is_needed[own] { own } else { 1 - own }].min(f32::MAX)
+            }
+            Pricing::Soft { .. } => f32::MAX,
+        };
+        let present = self.present(node);
+        let mut search = ExactSearch {
+            cover: self,
+            walk,
+            node,
+            demand,
+            loads,
+            latest: [0, 1].map(latest),
+            inverter_areas: is_needed
+                .map(|is_needed| if is_needed { 0.0 } else { smallest_inverter }),
+            best: present,
+            best_score: demand.score(self.pricing, &present, present_area),
+            separate: required.map(Best::new),
+        };
+        self.scan(node, loads, &mut search);
+        let separate = search.separate.map(|best| best.proposal);
+        if is_needed == [true; 2] && separate.iter().all(Proposal::exists) {
+            let selections = separate.map(|phase| phase.selection);
+            let area = self.added_area(&selections, search.budget(), search.walk);
+            search.consider(separate, area);
+        }
+        search.best
+    }
+
+    /// Gives the unused phases of a node the selections that would be cheapest to put to use.
+    fn refresh_unused(&mut self, node: NodeId, walk: &mut Walk) {
+        let (literals, required) = (Lit::phases(node), self.required_now(node));
+        let is_used = literals.map(|literal| self.is_used(literal));
+        if is_used == [true; 2] || !self.graph.is_and(node) {
+            return;
+        }
+        // A node's only user would switch phase rather than read both, and so free the first.
+        let would_switch = self.references[literals[0]] + self.references[literals[1]] == 1;
+        let outside = would_switch.then(|| self.take_out(node, walk));
+
+        let loads = literals.map(|literal| self.load(literal));
+        let mut search = IdleSearch { cover: self, loads, best: required.map(Best::new) };
+        for phase in (0..2).filter(|&phase| is_used[phase]) {
+            search.best[phase].filter = Filter::NOTHING;
+        }
+        self.scan(node, loads, &mut search);
+        let mut phases = [0, 1].map(|phase| match self.present(node)[phase] {
+            _ if !is_used[phase] => search.best[phase].proposal,
+            used if would_switch => Proposal { cost: self.estimated_area(&used.selection), ..used },
+            used => Proposal { cost: 0.0, ..used },
+        });
+        for (own, other) in [(0, 1), (1, 0)] {
+            if !is_used[other] && phases[own].selection.kind == Kind::Match {
+                let inverter =
+                    self.best_inverter(literals[other], phases[own].arrival, required[other]);
+                let inverted = Proposal { cost: phases[own].cost + inverter.cost, ..inverter };
+                let score = |p: &Proposal| self.pricing.score(required[other], p.arrival, p.cost);
+                if inverter.exists()
+                    && (!phases[other].exists() || score(&inverted) <= score(&phases[other]))
+                {
+                    phases[other] = inverted;
+                }
+            }
+        }
+        for phase in (0..2).filter(|&phase| !is_used[phase]) {
+            self.select(literals[phase], &phases[phase]);
+            self.cone_areas[literals[phase]] = phases[phase].cost.min(LARGEST_FLOW);
+        }
+        if let Some(outside) = outside {
+            self.put_back(&[(node, outside)], walk);
+        }
+    }
+
+    /// Moves two nodes onto one adder if that pays. Neither would make the move alone, since it
+    /// would have to pay for the whole cell.
+    fn try_adder(&mut self, adder: AdderId, walk: &mut Walk) {
+        let nodes = [0, 1].map(|output| self.graph.adders[adder].outputs[output].node);
+        if self.adder_references[adder] == 2 || !nodes.iter().all(|&node| self.is_node_used(node)) {
+            return;
+        }
+        // The later node may use the earlier, so it goes out first.
+        let later = self.take_out(nodes[1], walk);
+        let outside = [self.take_out(nodes[0], walk), later];
+        let demands = [0, 1].map(|i| Demand {
+            is_needed: outside[i].map(|count| count > 0),
+            required: self.required_now(nodes[i]),
+        });
+        if demands.iter().all(|demand| demand.is_needed != [false; 2]) {
+            let score = |phases: &[[Proposal; 2]; 2], area: f32| {
+                let scores = [0, 1].map(|i| demands[i].score(self.pricing, &phases[i], 0.0));
+                (scores[0].lateness + scores[1].lateness, area + scores[0].cost + scores[1].cost)
+            };
+            let present_area = self.present_area(nodes, demands, walk);
+            let (_, before) = score(&nodes.map(|node| self.present(node)), present_area);
+            let moved = [0, 1].map(|output| self.on_adder(adder, output, demands[output].required));
+            let in_use = [0, 1].map(|i| demands[i].selections_in_use(&moved[i]));
+            let (lateness, after) =
+                score(&moved, self.added_area(in_use.as_flattened(), before, walk));
+            if lateness == 0.0 && after < before * (1.0 - AREA_TOLERANCE) && before < f32::INFINITY
+            {
+                (0..2).for_each(|i| self.select_both(nodes[i], &moved[i]));
+            }
+        }
+        self.put_back(&[(nodes[0], outside[0]), (nodes[1], outside[1])], walk);
+    }
+
+    /// The selections of a node that is one output of an adder: that output, and an inverter.
+    fn on_adder(&self, adder: AdderId, output: usize, required: [f32; 2]) -> [Proposal; 2] {
+        let cut = self.graph.adder_cut(adder, output);
+        let literal = Lit::new(self.graph.adders[adder].outputs[output].node, cut.negated);
+        let mut selection =
+            Selection::of_match(&cut, &self.graph.table.classes[cut.class].matches[0]);
+        selection.area += self.load_cost(&selection) / 2.0;
+        let direct = Proposal { selection, arrival: self.arrival(literal, &selection), cost: 0.0 };
+        let mut phases = [direct; 2];
+        let other = usize::from(!cut.negated);
+        phases[other] = self.best_inverter(!literal, direct.arrival, required[other]);
+        phases
+    }
+
+    /// The area that the needed phases of two nodes add under their present selections.
+    fn present_area(&self, nodes: [NodeId; 2], demands: [Demand; 2], walk: &mut Walk) -> f32 {
+        // Each needed literal is made the leaf of a selection that costs nothing. The walk then
+        // counts it once, even if the later node reads the earlier.
+        let readers = [0, 1].map(|i| {
+            [0, 1].map(|phase| Selection {
+                first_leaf: CutGraph::complement_of(!Lit::phases(nodes[i])[phase]).start,
+                leaf_count: demands[i].is_needed[phase].into(),
+                ..Selection::GIVEN
             })
         });
-        self.added_area(wires.as_flattened(), f64::INFINITY)
+        self.added_area(readers.as_flattened(), f32::INFINITY, walk)
     }
 }

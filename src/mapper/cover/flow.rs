@@ -1,170 +1,195 @@
-//! The delay pass and the area flow passes.
+//! The passes that select by area flow, of which the delay pass is the first.
 //!
-//! A literal's *area flow* is the area of its cone, with each shared part divided among its
-//! expected users.
+//! A literal's *area flow* is the area of its match plus the flows of its leaves, divided by the
+//! number of users that it is expected to have. If the expectations are right, the flows of the
+//! sinks add up to the area of the cover. So a pass can choose for each node in turn, from the
+//! sources up, and still account for sharing. Each pass corrects the expectations for the next.
 
-use super::{Candidate, Choice, Cover, Kind, Literal, MAX_COST, NO_ADDER};
+use super::pricing::{Best, Score};
+use super::scan::{Filter, Found, Search};
+use super::times::Load;
+use super::{Cover, Kind, Proposal, Selection, knob};
+use crate::mapper::circuit::subject::{Lit, NodeId};
+use crate::mapper::cuts::graph::LARGEST_FLOW;
 
-/// The best gates for one phase of a node.
-#[derive(Clone, Copy)]
-struct Best {
-    /// The cheapest in time, or else the fastest.
-    alone: Candidate,
-    /// The cheapest that is early enough to drive the other phase through an inverter as well.
-    shared: Candidate,
+/// Finds the best matches for both phases of one node.
+struct FlowSearch<'c> {
+    cover: &'c Cover<'c>,
+    node: NodeId,
+    loads: [Load; 2],
+    is_first_pass: bool,
+    /// Per phase, the best match for that phase's own users.
+    alone: [Best; 2],
+    /// Per phase, the best match if it also has to feed the other phase through an inverter.
+    shared: [Best; 2],
 }
 
-/// The terms of one pass.
-#[derive(Clone, Copy)]
-struct Terms {
-    /// No cover with adders or settled phases exists yet, so assume the best of both.
-    first: bool,
-    /// Area that a unit of delay is worth.
-    price: f64,
-}
+impl Search<2> for FlowSearch<'_> {
+    #[inline(always)]
+    fn leaf_cost(&self, leaf: Lit) -> f32 {
+        self.cover.flows[leaf]
+    }
 
-/// As late as a phase that cannot be made, yet finite in a sum.
-const NEVER: f64 = f64::MAX / 4.0;
+    #[inline(always)]
+    fn filters(&self, phase: usize) -> [Filter; 2] {
+        [self.alone[phase].filter, self.shared[phase].filter]
+    }
+
+    #[inline]
+    fn visit(&mut self, mut found: Found<'_>) {
+        let (cover, phase) = (self.cover, found.phase);
+        let load_cost = cover.load_cost(&found.selection);
+        found.selection.area += load_cost;
+        let adder_share = cover.adder_share(&found.selection, self.node, self.is_first_pass);
+        let cost = found.cost + load_cost + adder_share;
+        let rivals = [&mut self.alone[phase], &mut self.shared[phase]];
+        if rivals.iter().any(|best| best.is_beaten_by(cover.pricing, found.earliest, cost)) {
+            let proposal = cover.fastest_wiring(&found, self.loads[phase], cost);
+            rivals.into_iter().for_each(|best| best.offer(cover.pricing, &proposal));
+        }
+    }
+}
 
 impl Cover<'_> {
-    /// Expects each phase of a node to have as many users as the node has in the circuit.
+    /// Expects a node to have as many users as it has in the circuit, most of them of either phase.
     pub(super) fn expect_fanouts(&mut self) {
-        let fanouts = self.graph.fanouts.iter().flat_map(|&fanouts| [f64::from(fanouts); 2]);
-        self.expected_references.iter_mut().zip(fanouts).for_each(|(at, fanouts)| *at = fanouts);
+        for (node, &fanouts) in self.graph.subject.fanouts.iter_enumerated() {
+            for literal in Lit::phases(node) {
+                self.expected_references[literal] = fanouts as f32 * knob!("phase_share", 0.5);
+            }
+        }
     }
 
-    /// Gives every literal its least arrival time, and of such choices the least flow.
-    pub(super) fn delay_pass(&mut self) {
-        self.expect_fanouts();
-        self.required.fill(f64::NEG_INFINITY);
-        let terms = Terms { first: true, price: 0.0 };
-        (0..self.graph.kinds.len()).for_each(|node| self.choose_by_flow(node, terms));
-        self.required.fill(f64::INFINITY);
-    }
-
-    /// Gives every literal the least flow within its required time.
-    ///
-    /// `memory` weighs the references expected so far against those of the present cover.
-    /// `price` is in inverter areas per inverter delay.
-    pub(super) fn flow_pass(&mut self, first: bool, memory: f64, price: f64) {
-        for id in 0..self.expected_references.len() {
-            let references = f64::from(self.outside_references(Literal(id as u32)));
-            let expected = &mut self.expected_references[id];
+    /// Moves the expected references toward those of the present cover. `memory` is the weight of
+    /// the old expectation.
+    pub(super) fn update_expected_references(&mut self, memory: f32) {
+        for literal in self.references.indices() {
+            let references = self.outside_references(literal) as f32;
+            let expected = &mut self.expected_references[literal];
             *expected = memory * *expected + (1.0 - memory) * references;
         }
-        self.require_all();
-        let inverter = self.inverters(Literal::FALSE, 0.0).next();
-        let unit = inverter.map(|inverter| inverter.cost / inverter.arrival);
-        let unit = unit.filter(|unit| unit.is_finite() && self.target < f64::INFINITY);
-        let terms = Terms { first, price: price * unit.unwrap_or(0.0) };
-        (0..self.graph.kinds.len()).for_each(|node| self.choose_by_flow(node, terms));
-        self.count_references();
-    }
-
-    fn choose_by_flow(&mut self, node: usize, terms: Terms) {
-        let literals = [false, true].map(|negated| Literal::new(node, negated));
-        let best = match self.graph.kinds[node] {
-            Kind::Unused => return,
-            Kind::Source => {
-                let free = Candidate { choice: Choice::FREE, arrival: 0.0, cost: 0.0 };
-                [free, Candidate::NONE].map(|alone| Best { alone, shared: alone })
+        if self.balance.is_some() {
+            // Expected references double as loads, and a sink may load its net more than a pin does.
+            for (&sink, (_, load)) in self.graph.subject.sinks.iter().zip(&self.surroundings.sinks)
+            {
+                self.expected_references[sink] +=
+                    (1.0 - memory) * (load - 1.0).max(0.0) * knob!("sink_load", 1.0);
             }
-            Kind::And(_) | Kind::Constant => literals.map(|l| self.best_by_flow(l, terms)),
-        };
-        let expected = literals.map(|literal| self.expected_references[literal.id()]);
-        let required = literals.map(|literal| self.required[literal.id()]);
-        // How late the phases in use are, and then how late both are.
-        let lateness = |arrivals: [f64; 2]| {
-            let late = |i: usize| match required[i] {
-                f64::NEG_INFINITY => arrivals[i].min(NEVER),
-                _ if arrivals[i] == f64::INFINITY => NEVER,
-                time => (arrivals[i] - time - self.tolerance).max(0.0),
-            };
-            let needed =
-                |i: usize| if self.outside_references(literals[i]) > 0 { late(i) } else { 0.0 };
-            (needed(0) + needed(1), late(0) + late(1))
-        };
-
-        let mut chosen = best.map(|best| best.alone);
-        let mut flows = [0, 1].map(|i| chosen[i].cost / expected[i].max(1.0));
-        // The chance that a phase ends up in the cover.
-        let weight = expected.map(|e| e.clamp(0.001, 1.0));
-        let mut rank = (
-            lateness(chosen.map(|c| c.arrival)),
-            chosen[0].cost * weight[0] + chosen[1].cost * weight[1],
-        );
-        for (own, other) in [(0, 1), (1, 0)] {
-            for gate in [best[own].shared, best[own].alone] {
-                let in_time = self.inverter_by(literals[other], gate.arrival, required[other]);
-                let fastest = || self.inverters(literals[other], gate.arrival).next_back();
-                let Some(inverter) = in_time.or_else(fastest).filter(|_| gate.exists()) else {
-                    continue;
-                };
-                let mut pair = [gate; 2];
-                pair[other] = inverter;
-                let cost =
-                    gate.cost * (weight[0] + weight[1]).min(1.0) + inverter.cost * weight[other];
-                let new_rank = (lateness(pair.map(|c| c.arrival)), cost);
-                if new_rank < rank {
-                    (chosen, rank) = (pair, new_rank);
-                    let users = if terms.first { expected[own] } else { expected[0] + expected[1] };
-                    flows[own] = gate.cost / users.max(1.0);
-                    flows[other] = flows[own] + inverter.cost / expected[other].max(1.0);
-                }
-            }
-        }
-        for i in 0..2 {
-            self.set(literals[i], &chosen[i]);
-            self.costs[literals[i].id()] = flows[i].min(MAX_COST);
         }
     }
 
-    fn best_by_flow(&self, literal: Literal, terms: Terms) -> Best {
-        let required = self.required[literal.id()] + self.tolerance;
-        let inverter = self.inverters(literal, 0.0).next().map_or(0.0, |inverter| inverter.arrival);
-        let for_both = required.min(self.required[(!literal).id()] + self.tolerance - inverter);
-        let mut best = Best { alone: Candidate::NONE, shared: Candidate::NONE };
-        let beats = |best: &Candidate, required: f64, arrival: f64, cost: f64| {
-            if best.arrival > required || !best.exists() {
-                return (arrival, cost) < (best.arrival, best.cost);
+    /// Gives every literal the selection of least flow that its required time allows. The first
+    /// passes have no cover with adders to go by, so they assume that every adder is shared.
+    pub(super) fn select_by_flow(&mut self, is_first_pass: bool) {
+        let subject = &self.graph.subject;
+        for node in subject.nodes() {
+            let (literals, required) = (Lit::phases(node), self.required_now(node));
+            if node == subject.constant() {
+                for literal in literals {
+                    self.select(literal, &self.given(literal));
+                    self.flows[literal] = 0.0;
+                }
+            } else if subject.is_source(node) {
+                let options = [[self.given(literals[0]); 2], [Proposal::NONE; 2]];
+                self.select_phases(node, required, options);
+            } else if self.graph.is_and(node) {
+                let options = self.best_by_flow(node, required, is_first_pass);
+                self.select_phases(node, required, options);
+                self.follow_drift(node);
             }
-            let priced = |arrival: f64, cost: f64| (cost + terms.price * arrival, arrival);
-            arrival <= required && priced(arrival, cost) < priced(best.arrival, best.cost)
+        }
+    }
+
+    /// For each phase, the best match alone and the best that also feeds an inverter.
+    fn best_by_flow(
+        &self,
+        node: NodeId,
+        required: [f32; 2],
+        is_first_pass: bool,
+    ) -> [[Proposal; 2]; 2] {
+        let literals = Lit::phases(node);
+        let loads = literals.map(|literal| self.load(literal));
+        let for_both = |own: usize| {
+            let inverter = self.inverters(literals[1 - own], 0.0, loads[1 - own]).next();
+            let delay = inverter.map_or(0.0, |inverter| inverter.arrival);
+            self.pricing.both(required[own], required[1 - own] - delay)
         };
-        Self::each_gate(self.graph, self.gates, literal, |choice, gate| {
-            let flow: f64 = self.leaves(&choice).map(|leaf| self.costs[leaf.id()]).sum();
-            let cost = flow + choice.area + self.adder_share(&choice, literal, terms.first);
-            if terms.price == 0.0 && best.shared.arrival <= for_both && cost > best.shared.cost {
-                return true;
-            }
-            let bound = self.arrival(&choice);
-            let is_useful = |best: &Best, arrival| {
-                beats(&best.alone, required, arrival, cost)
-                    || beats(&best.shared, for_both, arrival, cost)
-            };
-            if bound < f64::INFINITY && is_useful(&best, bound) {
-                let candidate = self.fastest(choice, gate, bound, cost);
-                for (best, required) in [(&mut best.alone, required), (&mut best.shared, for_both)]
-                {
-                    if beats(best, required, candidate.arrival, cost) {
-                        *best = candidate;
-                    }
+        let (alone, shared) = (required.map(Best::new), [0, 1].map(|own| Best::new(for_both(own))));
+        let mut search = FlowSearch { cover: self, node, loads, is_first_pass, alone, shared };
+        self.scan(node, loads, &mut search);
+        [0, 1].map(|phase| [search.alone[phase].proposal, search.shared[phase].proposal])
+    }
+
+    /// Decides between a match for each phase, and a match for one with an inverter for the other.
+    fn select_phases(&mut self, node: NodeId, required: [f32; 2], options: [[Proposal; 2]; 2]) {
+        let literals = Lit::phases(node);
+        let expected = literals.map(|literal| self.expected_references[literal]);
+        let is_needed = literals.map(|literal| self.outside_references(literal) > 0);
+        let per_node_user = 1.0 / (expected[0] + expected[1]).max(1.0);
+        let per_phase_user = expected.map(|expected| 1.0 / expected.max(1.0));
+        // An unused phase still counts a little, so that it gets a sensible selection too.
+        let weights = expected.map(|expected| expected.max(knob!("idle", 0.01)));
+        let rank = |pair: &[Proposal; 2], flows: [f32; 2]| {
+            let (mut needed_lateness, mut score) =
+                (0.0, Score { lateness: 0.0, cost: 0.0, arrival: 0.0 });
+            for phase in 0..2 {
+                let arrival = pair[phase].arrival;
+                let lateness = self.pricing.lateness(required[phase], arrival);
+                needed_lateness += if is_needed[phase] { lateness } else { 0.0 };
+                score.lateness += lateness;
+                if pair[phase].exists() {
+                    let charge = self.pricing.charge(required[phase], arrival).0;
+                    score.cost += flows[phase] * weights[phase] + charge * weights[phase].min(1.0);
                 }
             }
-            true
+            (needed_lateness, score)
+        };
+
+        // Two matches have much the same cone below them, so all the node's users share that. Only
+        // the matches themselves are divided by phase.
+        let mut best = options.map(|[alone, _]| alone);
+        let mut best_flows = [0, 1].map(|phase| {
+            let area = best[phase].selection.area;
+            match best[phase].exists() {
+                true => {
+                    (best[phase].cost - area).max(0.0) * per_node_user
+                        + area * per_phase_user[phase]
+                }
+                false => f32::INFINITY,
+            }
         });
-        best
+        let mut best_rank = rank(&best, best_flows);
+        for (own, other) in [(0, 1), (1, 0)] {
+            let [alone, shared] = &options[own];
+            let is_same = (alone.arrival, alone.cost) == (shared.arrival, shared.cost);
+            for direct in std::iter::once(shared).chain((!is_same).then_some(alone)) {
+                let inverter = self.best_inverter(literals[other], direct.arrival, required[other]);
+                if !inverter.exists() {
+                    continue;
+                }
+                let (mut pair, mut flows) = ([*direct; 2], [direct.cost * per_node_user; 2]);
+                pair[other] = inverter;
+                flows[other] += inverter.cost * per_phase_user[other];
+                let new_rank = rank(&pair, flows);
+                if new_rank < best_rank {
+                    (best, best_flows, best_rank) = (pair, flows, new_rank);
+                }
+            }
+        }
+        debug_assert!(best.iter().any(|phase| phase.selection.kind != Kind::Inverter));
+        for phase in 0..2 {
+            self.select(literals[phase], &best[phase]);
+            self.flows[literals[phase]] = best_flows[phase].min(LARGEST_FLOW);
+        }
     }
 
-    /// Half an adder's area if its other node is in use, or else all.
+    /// The part of an adder's area that falls to `node`: half if the other node is in use.
     #[inline]
-    fn adder_share(&self, choice: &Choice, literal: Literal, first: bool) -> f64 {
-        if choice.adder == NO_ADDER {
+    fn adder_share(&self, selection: &Selection, node: NodeId, is_first_pass: bool) -> f32 {
+        let Some(adder) = selection.adder().map(|adder| &self.graph.adders[adder]) else {
             return 0.0;
-        }
-        let adder = &self.graph.adders[choice.adder as usize];
-        let partner = adder.outputs[0].0 + adder.outputs[1].0 - literal.node();
-        let is_shared = first || self.node_references(partner) > 0;
-        if is_shared { adder.area / 2.0 } else { adder.area }
+        };
+        let partner = adder.outputs[usize::from(adder.outputs[0].node == node)].node;
+        if is_first_pass || self.is_node_used(partner) { adder.area / 2.0 } else { adder.area }
     }
 }

@@ -1,257 +1,340 @@
-//! Covering: a choice of gate for both phases of every node, improved pass by pass.
+//! Covering: selecting a match for both phases of every node, and improving that pass by pass.
 //!
-//! The first pass finds the least delay. Area flow passes then shape the cover as a whole, and
-//! exact area passes improve it a node at a time. No pass lets an output miss the target time.
+//! Every literal has a [`Selection`], whether or not it is used. The *cover* is the set of literals
+//! that the sinks reach through those selections, and it is what becomes the netlist.
+//!
+//! 1. The delay pass gives every literal its earliest arrival.
+//! 2. Area [`flow`] passes shape the cover as a whole, from an estimate of what is shared.
+//! 3. [`exact`] area passes improve it a node at a time, knowing what is shared.
+//!
+//! All passes compare selections by a [`pricing`] of area and time. With a hard target, no pass
+//! lets a sink miss it, because a used literal's present selection is always in time and only a
+//! selection in time replaces it. Without one, time is bought for what [`criticality`] says it is
+//! worth.
 
+mod criticality;
 mod exact;
+pub(super) mod extract;
 mod flow;
+mod pricing;
 mod references;
-mod timing;
+mod scan;
+mod times;
 
-use super::circuit::Literal;
-use super::effort::Start;
-use super::gates::{Gate, Gates};
-use super::graph::{Graph, Kind, MatchedCut, NO_ADDER};
-use crate::{Error, ErrorKind, Goal, Result};
+use index_vec::IndexVec;
 
-/// The weight of earlier passes in the running average of a literal's references.
-const MEMORY: f64 = 1.0 / 3.0;
-/// Costs are capped here, so that a sum over a cut stays finite on the deepest circuit.
-const MAX_COST: f64 = f64::MAX / 64.0;
+use self::pricing::Pricing;
+use super::circuit::subject::{Lit, NodeId};
+use super::cuts::adders::AdderId;
+use super::cuts::graph::{CutGraph, Leaves, MatchedCut};
+use super::cuts::matches::{Match, WiringId};
+use super::knob;
+use crate::{Error, ErrorKind, Result};
 
-/// How one literal is made.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Choice {
-    /// Without that of a shared adder. Infinite if the literal cannot be made.
-    area: f64,
-    /// Where the graph has the leaves.
-    leaves: u32,
-    negations: u32,
-    /// Where the gates have the delay from each leaf.
-    delays: u32,
-    pub(super) variant: u32,
-    adder: u32,
-    size: u8,
-    /// Whether it is an inverter on the node's other phase.
-    inverts: bool,
+/// What the cover should achieve.
+#[derive(Clone, Copy)]
+pub(super) enum Objective {
+    /// The least area.
+    Area,
+    /// The least area within this delay, or within the least delay if that is longer.
+    AreaBy(f32),
+    /// The least `area * delay.powf(exponent)`, with delays that depend on the load.
+    Balance(Balance),
 }
 
-impl Choice {
-    /// What drives an input.
-    const FREE: Self = Self {
-        area: 0.0,
-        leaves: 0,
-        negations: 0,
-        delays: 0,
-        variant: 0,
-        adder: NO_ADDER,
-        size: 0,
-        inverts: false,
-    };
-    const NONE: Self = Self { area: f64::INFINITY, ..Self::FREE };
+#[derive(Clone, Copy)]
+pub(super) struct Balance {
+    pub(super) exponent: f32,
+    /// The delay of a typical gate under a typical load.
+    pub(super) stage_delay: f32,
+    /// The fanout above which a net will get buffers, or infinity.
+    pub(super) buffered_fanout: f32,
+    /// The area of buffers that each further fanout needs.
+    pub(super) buffer_area: f32,
+}
 
-    /// A gate on a cut, with each leaf's least delay until [`Cover::fastest`] picks a pin order.
+/// The world outside the circuit, in the units of the delay model.
+pub(super) struct Surroundings {
+    /// Per source, when it arrives without a load, which is never before 0, and its drive.
+    pub(super) sources: Vec<(f32, f32)>,
+    /// Per sink, how long before the target it is needed, and its load in fanouts.
+    pub(super) sinks: Vec<(f32, f32)>,
+}
+
+/// One run of area recovery from the fastest cover.
+pub(super) struct Schedule {
+    /// How far the first flow pass trusts a node's fanouts over the fastest cover's references.
+    pub(super) trust: f32,
+    /// For each flow pass under a hard target, what it charges for delay, in inverter areas per
+    /// inverter delay. It keeps the nodes near the inputs from spending all the slack on small
+    /// savings.
+    pub(super) prices: Vec<f32>,
+    pub(super) exact_rounds: usize,
+}
+
+/// How one literal is made.
+#[derive(Clone, Copy)]
+struct Selection {
+    /// The match's area, with what its pins' loads cost. That of an adder is counted apart.
+    area: f32,
+    wiring: WiringId,
+    first_leaf: u32,
+    /// [`NO_ADDER`] unless this is an adder's output.
+    adder: AdderId,
+    /// Bit `i` is set if leaf `i` is needed complemented.
+    negations: u16,
+    leaf_count: u8,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    /// Nothing makes the literal.
+    Missing,
+    /// It is a source or a constant.
+    Given,
+    /// A match on one of the node's cuts.
+    Match,
+    /// An inverter on the node's other phase.
+    Inverter,
+}
+
+const NO_ADDER: AdderId = AdderId::from_raw(u32::MAX);
+
+impl Selection {
+    const GIVEN: Self = Self {
+        area: 0.0,
+        wiring: WiringId::from_raw(u32::MAX),
+        first_leaf: 0,
+        adder: NO_ADDER,
+        negations: 0,
+        leaf_count: 0,
+        kind: Kind::Given,
+    };
+    const MISSING: Self = Self { area: f32::INFINITY, kind: Kind::Missing, ..Self::GIVEN };
+
+    /// A match on a cut, in its first pin order.
     #[inline]
-    fn new(cut: &MatchedCut, gate: &Gate) -> Self {
+    fn of_match(cut: &MatchedCut, found: &Match) -> Self {
         Self {
-            area: gate.area,
-            leaves: cut.leaves,
-            negations: gate.negations,
-            delays: gate.delays,
-            variant: gate.variants.start,
-            adder: cut.adder,
-            size: cut.size,
-            inverts: false,
+            area: found.area,
+            wiring: found.wirings.start,
+            first_leaf: cut.leaves.start,
+            adder: cut.adder.unwrap_or(NO_ADDER),
+            negations: found.negations,
+            leaf_count: cut.leaves.count,
+            kind: Kind::Match,
         }
     }
 
     #[inline]
-    fn inverter(literal: Literal, gate: &Gate) -> Self {
-        let cut =
-            MatchedCut { leaves: literal.0, class: 0, adder: NO_ADDER, size: 1, negated: false };
-        Self { inverts: true, ..Self::new(&cut, gate) }
+    fn of_inverter(literal: Lit, inverter: &Match) -> Self {
+        let Leaves { start: first_leaf, count: leaf_count } = CutGraph::complement_of(literal);
+        let (area, wiring) = (inverter.area, inverter.wirings.start);
+        Self { area, wiring, first_leaf, leaf_count, kind: Kind::Inverter, ..Self::GIVEN }
+    }
+
+    #[inline]
+    fn adder(&self) -> Option<AdderId> {
+        Some(self.adder).filter(|&adder| adder != NO_ADDER)
     }
 }
 
-/// A choice, when it arrives, and what it costs in the current pass.
+/// A selection that a pass is considering, with its arrival time and its cost.
 #[derive(Clone, Copy)]
-struct Candidate {
-    choice: Choice,
-    arrival: f64,
-    cost: f64,
+struct Proposal {
+    selection: Selection,
+    arrival: f32,
+    /// Area flow in a flow pass, and the area that it adds to the cover in an exact pass.
+    cost: f32,
 }
 
-impl Candidate {
-    const NONE: Self = Self { choice: Choice::NONE, arrival: f64::INFINITY, cost: f64::INFINITY };
+impl Proposal {
+    const NONE: Self =
+        Self { selection: Selection::MISSING, arrival: f32::INFINITY, cost: f32::INFINITY };
 
     #[inline]
     fn exists(&self) -> bool {
-        self.cost < f64::INFINITY
+        self.selection.kind != Kind::Missing
     }
 }
 
-/// The lists have an entry per literal, unless they say otherwise.
+#[derive(Clone)]
 pub(super) struct Cover<'a> {
-    pub(super) graph: &'a Graph,
-    pub(super) gates: &'a Gates,
-    /// When the sinks must arrive.
-    pub(super) target: f64,
-    /// Times this close are equal: they differ by rounding alone.
-    pub(super) tolerance: f64,
-    choices: Vec<Choice>,
-    arrivals: Vec<f64>,
-    /// The least arrival time of any cover.
-    earliest: Vec<f64>,
-    /// When a literal's users need it, leaving out an inverter on its own node.
-    required: Vec<f64>,
-    /// Uses by sinks and by the choices of used literals.
-    references: Vec<u32>,
-    /// Per adder, its outputs in use.
-    adder_references: Vec<u32>,
-    /// A running average of `references`, without those of a node's own inverter.
-    expected_references: Vec<f64>,
-    /// Area flow in a flow pass. In an exact pass, the area that using the literal would add.
-    costs: Vec<f64>,
-    /// Reused by the walks over the cover.
-    scratch: references::Scratch,
+    graph: &'a CutGraph<'a>,
+    surroundings: &'a Surroundings,
+    /// `None` with fixed delays.
+    balance: Option<Balance>,
+    pricing: Pricing,
+    /// When the sinks must arrive, under a hard target.
+    target: f32,
+
+    selections: IndexVec<Lit, Selection>,
+    arrivals: IndexVec<Lit, f32>,
+    /// When a literal's users need it. An inverter on its own node is not among those.
+    required: IndexVec<Lit, f32>,
+    /// The least arrival time of any cover, kept under a hard target.
+    earliest: IndexVec<Lit, f32>,
+    /// Uses by sinks and by the selections of used literals.
+    references: IndexVec<Lit, u32>,
+    /// Per adder, how many of its outputs are used.
+    adder_references: IndexVec<AdderId, u32>,
+    /// A running average of `references` over the passes, without a node's own inverter.
+    expected_references: IndexVec<Lit, f32>,
+    /// The area of a literal's cone, with each shared part divided among its expected users.
+    flows: IndexVec<Lit, f32>,
+    /// For an unused literal, the area that using it would have added when it was last visited.
+    cone_areas: IndexVec<Lit, f32>,
+    criticality: criticality::Criticality,
 }
 
 impl<'a> Cover<'a> {
-    pub(super) fn find(
-        graph: &'a Graph,
-        gates: &'a Gates,
-        goal: Goal,
-        starts: &[Start],
+    /// The cover in which every literal is as early as its cuts allow.
+    pub(super) fn fastest(
+        graph: &'a CutGraph<'a>,
+        surroundings: &'a Surroundings,
+        objective: Objective,
     ) -> Result<Self> {
-        let literals = 2 * graph.kinds.len();
+        let literals = 2 * graph.subject.node_count();
+        let filled = |value: f32| IndexVec::from_vec(vec![value; literals]);
         let mut cover = Self {
             graph,
-            gates,
-            target: f64::INFINITY,
-            tolerance: 0.0,
-            choices: vec![Choice::NONE; literals],
-            arrivals: vec![f64::INFINITY; literals],
-            earliest: Vec::new(),
-            required: vec![f64::INFINITY; literals],
-            references: vec![0; literals],
-            adder_references: vec![0; graph.adders.len()],
-            expected_references: vec![0.0; literals],
-            costs: vec![f64::INFINITY; literals],
-            scratch: references::Scratch::new(literals, graph.adders.len()),
+            surroundings,
+            balance: if let Objective::Balance(balance) = objective { Some(balance) } else { None },
+            pricing: Pricing::Hard { price: 0.0 },
+            target: f32::INFINITY,
+            selections: vec![Selection::MISSING; literals].into(),
+            arrivals: filled(f32::INFINITY),
+            required: filled(0.0),
+            earliest: IndexVec::new(),
+            references: vec![0; literals].into(),
+            adder_references: vec![0; graph.adders.len()].into(),
+            expected_references: filled(0.0),
+            flows: filled(f32::INFINITY),
+            cone_areas: IndexVec::new(),
+            criticality: criticality::Criticality::default(),
         };
-        cover.delay_pass();
-        let least = cover.delay();
-        if least == f64::INFINITY {
+        // Every required time is 0 here, so the least lateness is the earliest arrival.
+        cover.expect_fanouts();
+        cover.select_by_flow(true);
+        if graph.subject.sinks.iter().any(|&sink| cover.arrivals[sink] == f32::INFINITY) {
             return Err(cover.unmappable());
         }
-        cover.earliest = cover.arrivals.clone();
-        cover.tolerance = least * 1e-11;
-        cover.target = match goal {
-            Goal::Delay => least,
-            Goal::Area => f64::INFINITY,
-            Goal::AreaBy(required) => required.max(least),
-        };
-        let fastest = cover.choices.clone();
-        let recovered = starts.iter().map(|start| {
-            cover.adopt(&fastest);
-            cover.recover_area(start);
-            (cover.area(), cover.choices.clone())
-        });
-        if let Some((_, smallest)) = recovered.min_by(|a, b| a.0.total_cmp(&b.0)) {
-            cover.adopt(&smallest);
+        cover.count_references();
+        cover.required.raw.fill(f32::INFINITY);
+        if let Objective::AreaBy(target) = objective {
+            cover.target = target.max(cover.delay());
+            cover.earliest = cover.arrivals.clone();
         }
         Ok(cover)
     }
 
-    fn recover_area(&mut self, start: &Start) {
-        self.expect_fanouts();
-        for (round, price) in start.prices.into_iter().enumerate() {
-            self.flow_pass(round == 0, if round == 0 { start.trust } else { MEMORY }, price);
+    /// The cover after one run of area recovery.
+    pub(super) fn recovered(mut self, schedule: &Schedule) -> Self {
+        /// The weight of earlier passes in the running average of a literal's references.
+        const MEMORY: f32 = 1.0 / 3.0;
+        let memory = knob!("memory", MEMORY);
+        for (pass, &price) in schedule.prices.iter().enumerate() {
+            self.update_expected_references(if pass == 0 { schedule.trust } else { memory });
+            self.prepare_forward_pass(price);
+            self.select_by_flow(pass == 0);
+            self.count_references();
         }
-        for _ in 0..2 {
-            self.backward_pass();
-            self.forward_pass();
+        self.cone_areas = std::mem::take(&mut self.flows);
+        let mut walk = references::Walk::new(self.graph);
+        for _ in 0..schedule.exact_rounds {
+            match self.balance {
+                Some(_) => self.update_expected_references(memory),
+                None => self.exact_backward_pass(&mut walk),
+            }
+            self.prepare_forward_pass(0.0);
+            self.exact_forward_pass(&mut walk);
         }
+        if knob!("trace", 0.0) > 0.0 {
+            eprintln!("cover: area {} delay {}", self.area(), self.delay());
+        }
+        self
     }
 
-    /// Goes back to an earlier cover.
-    fn adopt(&mut self, choices: &[Choice]) {
-        self.choices.copy_from_slice(choices);
-        (0..self.graph.kinds.len()).for_each(|node| self.update_arrivals(node));
-        self.count_references();
+    /// What the objective minimises, for comparing covers.
+    pub(super) fn cost(&self) -> f32 {
+        self.area().ln() + self.balance.map_or(0.0, |balance| balance.exponent * self.delay().ln())
     }
 
-    fn area(&self) -> f64 {
-        let gates = self.choices.iter().map(|choice| choice.area).zip(&self.references);
-        let adders = self.graph.adders.iter().map(|adder| adder.area).zip(&self.adder_references);
-        gates.chain(adders).filter(|&(_, &references)| references > 0).map(|(area, _)| area).sum()
+    /// Sets the pricing and the required times for a pass from the sources to the sinks.
+    fn prepare_forward_pass(&mut self, price: f32) {
+        if knob!("trace", 0.0) > 0.0 {
+            eprintln!("cover: area {} delay {}", self.area(), self.delay());
+        }
+        if let Some(balance) = self.balance {
+            return self.weigh_paths(balance);
+        }
+        let inverter = self.inverters(Lit(0), 0.0, times::Load::NONE).next();
+        let unit = inverter.map(|inverter| inverter.cost / inverter.arrival);
+        let unit = unit.filter(|unit| unit.is_finite() && self.target < f32::INFINITY);
+        self.pricing = Pricing::Hard { price: price * unit.unwrap_or(0.0) };
+        self.require_all();
+    }
+
+    /// When the last sink arrives, counting how long before the target each is needed.
+    pub(super) fn delay(&self) -> f32 {
+        let sinks = self.graph.subject.sinks.iter().zip(&self.surroundings.sinks);
+        sinks.map(|(&sink, (margin, _))| self.arrivals[sink] + margin).fold(0.0, f32::max)
+    }
+
+    pub(super) fn area(&self) -> f32 {
+        let used = self.selections.iter().zip(&self.references).filter(|&(_, &count)| count > 0);
+        let placed = used.map(|(selection, _)| selection).filter(|s| s.kind != Kind::Given);
+        let table = &self.graph.table;
+        let area = |s: &Selection| {
+            table.supergates[table.wirings[s.wiring].supergate].area(table.library.cells)
+        };
+        let adders = self.graph.adders.iter().zip(&self.adder_references);
+        let adders = adders.filter(|&(_, &count)| count > 0).map(|(adder, _)| adder.area);
+        let matches = placed.filter(|selection| selection.adder().is_none()).map(area);
+        matches.chain(adders).map(f64::from).sum::<f64>() as f32
     }
 
     #[inline]
-    pub(super) fn choice(&self, literal: Literal) -> &Choice {
-        &self.choices[literal.id()]
+    fn is_used(&self, literal: Lit) -> bool {
+        self.references[literal] > 0
     }
 
-    pub(super) fn is_used(&self, literal: Literal) -> bool {
-        self.references[literal.id()] > 0
-    }
-
-    /// The literals that a choice needs.
+    /// The literals that a selection reads.
     #[inline]
-    pub(super) fn leaves(&self, choice: &Choice) -> impl Iterator<Item = Literal> + use<'a> {
-        let leaves = &self.graph.leaves[choice.leaves as usize..][..choice.size.into()];
-        let negations = choice.negations;
-        leaves.iter().enumerate().map(move |(i, leaf)| leaf.negated_if(negations >> i & 1 == 1))
+    fn leaves(&self, selection: &Selection) -> impl ExactSizeIterator<Item = Lit> + use<'a> {
+        let list = Leaves { start: selection.first_leaf, count: selection.leaf_count };
+        let negations = selection.negations;
+        let leaves = self.graph.leaves(list).iter().enumerate();
+        leaves.map(move |(i, leaf)| leaf.negated_if(negations >> i & 1 == 1))
     }
 
-    /// A node's literals, an inverter after what it inverts.
+    /// A node's two literals, an inverter's after the one that it inverts.
     #[inline]
-    pub(super) fn in_order(&self, node: usize) -> [Literal; 2] {
-        let first = Literal::new(node, self.choices[2 * node].inverts);
+    fn in_order(&self, node: NodeId) -> [Lit; 2] {
+        let first = Lit::new(node, self.selections[Lit::new(node, false)].kind == Kind::Inverter);
         [first, !first]
     }
 
-    /// Calls `visit` with each gate that makes `literal` from one of its node's cuts. When it
-    /// returns false, the dearer gates of that cut are skipped.
     #[inline]
-    fn each_gate(
-        graph: &Graph,
-        gates: &Gates,
-        literal: Literal,
-        mut visit: impl FnMut(Choice, &Gate) -> bool,
-    ) {
-        for cut in graph.cuts(literal.node()) {
-            for gate in gates.of(cut.class as usize, cut.negated ^ literal.is_negated()) {
-                if !visit(Choice::new(cut, gate), gate) {
-                    break;
-                }
-            }
-        }
-    }
-
-    #[inline]
-    fn set(&mut self, literal: Literal, candidate: &Candidate) {
-        self.choices[literal.id()] = candidate.choice;
-        self.arrivals[literal.id()] = candidate.arrival;
+    fn select(&mut self, literal: Lit, proposal: &Proposal) {
+        self.selections[literal] = proposal.selection;
+        self.arrivals[literal] = proposal.arrival;
     }
 
     fn unmappable(&self) -> Error {
-        let is_missing = |sink: &&Literal| self.arrivals[sink.id()] == f64::INFINITY;
-        let mut missing = self.graph.sinks.iter().filter(is_missing);
-        let only_constants = missing.all(|sink| self.graph.kinds[sink.node()] == Kind::Constant);
-        let has_and =
-            self.gates.forms.iter().any(|form| form.inputs() == 2 && form.count_ones() == 3);
         let mut lacks = Vec::new();
-        if only_constants {
-            lacks.push("tie cell");
-        } else if !has_and && self.graph.kinds.iter().any(|kind| matches!(kind, Kind::And(_))) {
+        if self.graph.subject.and_count() > 0 && !self.graph.table.library.has_and() {
             lacks.push("two-input AND, NAND, OR or NOR");
         }
-        if self.gates.inverters.is_empty() {
+        if self.graph.table.inverters.is_empty() {
             lacks.push("inverter");
         }
-        let lacks = lacks.join(" and no usable ");
-        let message = format!("the library cannot cover the circuit: it has no usable {lacks}");
-        Error::new(ErrorKind::Unmappable, message)
+        lacking(&lacks.join(" and no usable "))
     }
+}
+
+fn lacking(cell: &str) -> Error {
+    let message = format!("the library cannot cover the circuit: it has no usable {cell}");
+    Error::new(ErrorKind::Unmappable, message)
 }

@@ -1,172 +1,182 @@
-//! Reference counts: which literals the cover uses, and the area that a choice would add.
+//! Reference counts: which literals the cover uses, and what area a selection would add to it.
 //!
-//! The walks that measure area are bounded, so that a pass stays linear on a long chain.
+//! A literal is used if a sink or the selection of a used literal reads it. So when its count leaves
+//! or reaches 0, the counts of its leaves change too, and so on down.
+//!
+//! The walks that measure area are bounded in size, so that a pass stays linear on a long chain.
 
-use super::{Choice, Cover, Literal, NO_ADDER};
+use index_vec::IndexVec;
 
-/// Cells below a node that are freed while it is reconsidered.
+use super::{Cover, Kind, Selection};
+use crate::mapper::circuit::subject::{Lit, NodeId};
+use crate::mapper::cuts::adders::AdderId;
+use crate::mapper::cuts::graph::CutGraph;
+
+/// Levels of matches below a node that are freed while it is reconsidered. A cut reaches about this
+/// far down, so what lies deeper is needed whichever match wins.
 const RELEASE_DEPTH: u32 = 5;
-/// Unused cells counted for one choice, before it is given up as too dear.
+/// Unused literals that are counted for one selection before it is given up as too dear.
 const MAX_COUNTED: usize = 48;
 
-pub(super) struct Scratch {
-    stack: Vec<Literal>,
-    /// Literals that a bounded release kept in use, with a reference of their own.
-    pinned: Vec<Literal>,
-    /// A literal or adder is counted already if it has the current stamp.
-    stamp: u32,
-    literal_stamps: Vec<u32>,
-    adder_stamps: Vec<u32>,
+/// Memory that the walks over the cover reuse.
+pub(super) struct Walk {
+    stack: Vec<Lit>,
+    /// The literals at which [`Cover::take_out`] stopped. Each holds one reference for it.
+    held: Vec<Lit>,
+    /// A literal or an adder is counted already if its mark equals `mark`.
+    mark: u32,
+    literal_marks: IndexVec<Lit, u32>,
+    adder_marks: IndexVec<AdderId, u32>,
 }
 
-impl Scratch {
-    pub(super) fn new(literals: usize, adders: usize) -> Self {
-        let (literal_stamps, adder_stamps) = (vec![0; literals], vec![0; adders]);
-        Self { stack: Vec::new(), pinned: Vec::new(), stamp: 0, literal_stamps, adder_stamps }
+impl Walk {
+    pub(super) fn new(graph: &CutGraph<'_>) -> Self {
+        Self {
+            stack: Vec::new(),
+            held: Vec::new(),
+            mark: 0,
+            literal_marks: vec![0; 2 * graph.subject.node_count()].into(),
+            adder_marks: vec![0; graph.adders.len()].into(),
+        }
     }
 }
 
 impl Cover<'_> {
     /// Counts all references anew, from the sinks down.
     pub(super) fn count_references(&mut self) {
-        self.references.fill(0);
-        self.adder_references.fill(0);
-        self.graph.sinks.iter().for_each(|&sink| self.acquire(sink));
+        self.references.raw.fill(0);
+        self.adder_references.raw.fill(0);
+        self.graph.subject.sinks.iter().for_each(|&sink| self.references[sink] += 1);
+        for node in self.graph.subject.nodes().rev() {
+            let [first, second] = self.in_order(node);
+            for literal in [second, first] {
+                if self.is_used(literal) {
+                    let selection = self.selections[literal];
+                    self.count_adder(&selection, 1);
+                    self.leaves(&selection).for_each(|leaf| self.references[leaf] += 1);
+                }
+            }
+        }
     }
 
-    /// The references to both phases of a node.
     #[inline]
-    pub(super) fn node_references(&self, node: usize) -> u32 {
-        self.references[2 * node] + self.references[2 * node + 1]
+    pub(super) fn is_node_used(&self, node: NodeId) -> bool {
+        Lit::phases(node).into_iter().any(|literal| self.is_used(literal))
     }
 
     /// A literal's references, without that of an inverter on its own node.
     #[inline]
-    pub(super) fn outside_references(&self, literal: Literal) -> u32 {
-        self.references[literal.id()]
-            - u32::from(self.is_used(!literal) && self.choice(!literal).inverts)
+    pub(super) fn outside_references(&self, literal: Lit) -> u32 {
+        let feeds_inverter =
+            self.is_used(!literal) && self.selections[!literal].kind == Kind::Inverter;
+        self.references[literal] - u32::from(feeds_inverter)
     }
 
-    /// Adds a reference, and on the first puts the literal's choice to use.
-    fn acquire(&mut self, literal: Literal) {
-        self.adjust(literal, 1, 1);
-    }
-
-    /// Undoes [`acquire`](Self::acquire).
-    fn release(&mut self, literal: Literal) {
-        self.adjust(literal, -1, 0);
-    }
-
-    /// Steps a count, and those of the leaves wherever one reaches `turning_point`.
+    /// Adds 1 or -1 to a literal's count, and to those of its leaves if that starts or ends its use.
     #[inline]
-    fn adjust(&mut self, literal: Literal, step: i32, turning_point: u32) {
+    fn step_references(&mut self, literal: Lit, step: i32, walk: &mut Walk) {
+        let turning_point = u32::from(step > 0);
         let mut next = Some(literal);
         while let Some(literal) = next {
-            let references = &mut self.references[literal.id()];
-            *references = references.wrapping_add_signed(step);
-            if *references == turning_point {
-                let choice = self.choices[literal.id()];
-                self.step_adder(&choice, step);
-                let leaves = self.leaves(&choice);
-                self.scratch.stack.extend(leaves);
+            self.references[literal] = self.references[literal].wrapping_add_signed(step);
+            if self.references[literal] == turning_point {
+                let selection = self.selections[literal];
+                self.count_adder(&selection, step);
+                walk.stack.extend(self.leaves(&selection));
             }
-            next = self.scratch.stack.pop();
+            next = walk.stack.pop();
         }
     }
 
     #[inline]
-    fn step_adder(&mut self, choice: &Choice, step: i32) {
-        if let Some(references) = self.adder_references.get_mut(choice.adder as usize) {
-            *references = references.wrapping_add_signed(step);
+    fn count_adder(&mut self, selection: &Selection, step: i32) {
+        if let Some(adder) = selection.adder() {
+            self.adder_references[adder] = self.adder_references[adder].wrapping_add_signed(step);
         }
     }
 
-    /// Takes a node out of the cover, with the cells that only it needs down to a bounded depth.
-    /// Returns the references to give [`restore`](Self::restore) once its choices are settled.
-    pub(super) fn take_out(&mut self, node: usize) -> [u32; 2] {
-        let literals = [false, true].map(|negated| Literal::new(node, negated));
-        let outside = literals.map(|literal| self.outside_references(literal));
-        for (literal, outside) in literals.into_iter().zip(outside) {
-            if outside > 0 {
-                self.references[literal.id()] -= outside - 1;
-                self.release_bounded(literal, RELEASE_DEPTH + 1);
+    /// Takes a node out of the cover, with whatever only it needs down to a bounded depth. Returns
+    /// the outside references of each phase, to give [`put_back`](Self::put_back) once the node's
+    /// selections are settled.
+    pub(super) fn take_out(&mut self, node: NodeId, walk: &mut Walk) -> [u32; 2] {
+        let outside = Lit::phases(node).map(|literal| self.outside_references(literal));
+        for (literal, count) in Lit::phases(node).into_iter().zip(outside) {
+            if count > 0 {
+                self.references[literal] -= count - 1;
+                self.release(literal, RELEASE_DEPTH + 1, walk);
             }
         }
         outside
     }
 
-    fn release_bounded(&mut self, literal: Literal, depth: u32) {
-        if depth == 0 && self.references[literal.id()] == 1 {
-            return self.scratch.pinned.push(literal);
+    fn release(&mut self, literal: Lit, depth: u32, walk: &mut Walk) {
+        if depth == 0 && self.references[literal] == 1 {
+            return walk.held.push(literal);
         }
-        self.references[literal.id()] -= 1;
-        if self.references[literal.id()] == 0 {
-            let choice = self.choices[literal.id()];
-            self.step_adder(&choice, -1);
-            let depth = depth - u32::from(!choice.inverts);
-            self.leaves(&choice).for_each(|leaf| self.release_bounded(leaf, depth));
+        self.references[literal] -= 1;
+        if self.references[literal] == 0 {
+            let selection = self.selections[literal];
+            self.count_adder(&selection, -1);
+            let depth = depth - u32::from(selection.kind != Kind::Inverter);
+            self.leaves(&selection).for_each(|leaf| self.release(leaf, depth, walk));
         }
     }
 
-    /// Puts a node back into the cover.
-    pub(super) fn restore(&mut self, node: usize, outside: [u32; 2]) {
-        for (negated, outside) in [false, true].into_iter().zip(outside) {
-            if outside > 0 {
-                let literal = Literal::new(node, negated);
-                self.acquire(literal);
-                self.references[literal.id()] += outside - 1;
+    /// Undoes [`take_out`](Self::take_out) for some nodes, under their new selections.
+    pub(super) fn put_back(&mut self, nodes: &[(NodeId, [u32; 2])], walk: &mut Walk) {
+        for &(node, outside) in nodes {
+            for (literal, count) in Lit::phases(node).into_iter().zip(outside) {
+                if count > 0 {
+                    self.step_references(literal, 1, walk);
+                    self.references[literal] += count - 1;
+                }
             }
         }
-    }
-
-    /// Frees what [`take_out`](Self::take_out) left in use and nothing needs now.
-    pub(super) fn unpin(&mut self) {
-        while let Some(literal) = self.scratch.pinned.pop() {
-            self.release(literal);
+        // Whatever the new selections still need has a reference of its own by now.
+        while let Some(literal) = walk.held.pop() {
+            self.step_references(literal, -1, walk);
         }
     }
 
-    /// The area that using all of `choices` would add, or infinity once that is past `bound`.
+    /// The area that using all of `selections` would add to the cover, or infinity once that is
+    /// past `bound`. It changes no count.
     #[inline]
-    pub(super) fn added_area(&mut self, choices: &[Choice], bound: f64) -> f64 {
-        let scratch = &mut self.scratch;
-        scratch.stamp = scratch.stamp.wrapping_add(1);
-        if scratch.stamp == 0 {
-            scratch.literal_stamps.fill(0);
-            scratch.adder_stamps.fill(0);
-            scratch.stamp = 1;
+    pub(super) fn added_area(&self, selections: &[Selection], bound: f32, walk: &mut Walk) -> f32 {
+        walk.mark = walk.mark.wrapping_add(1);
+        if walk.mark == 0 {
+            walk.literal_marks.raw.fill(0);
+            walk.adder_marks.raw.fill(0);
+            walk.mark = 1;
         }
-        let mut area = choices.iter().map(|choice| self.count(choice)).sum();
+        let mut area = selections.iter().map(|selection| self.visit(selection, walk)).sum();
         let mut counted = 0;
-        while let Some(literal) = self.scratch.stack.pop() {
+        while let Some(literal) = walk.stack.pop() {
             counted += 1;
             if area > bound || counted > MAX_COUNTED {
-                self.scratch.stack.clear();
-                return f64::INFINITY;
+                walk.stack.clear();
+                return f32::INFINITY;
             }
-            area += self.count(&self.choices[literal.id()].clone());
+            area += self.visit(&self.selections[literal], walk);
         }
-        if area > bound { f64::INFINITY } else { area }
+        if area > bound { f32::INFINITY } else { area }
     }
 
-    /// A choice's own area. Its unused leaves go on the stack.
+    /// A selection's own area. Its unused leaves go on the stack, unless they are counted already.
     #[inline]
-    fn count(&mut self, choice: &Choice) -> f64 {
-        let stamp = self.scratch.stamp;
-        for leaf in self.leaves(choice) {
-            if self.references[leaf.id()] == 0
-                && std::mem::replace(&mut self.scratch.literal_stamps[leaf.id()], stamp) != stamp
-            {
-                self.scratch.stack.push(leaf);
+    fn visit(&self, selection: &Selection, walk: &mut Walk) -> f32 {
+        let is_new = |mark: &mut u32| std::mem::replace(mark, walk.mark) != walk.mark;
+        for leaf in self.leaves(selection) {
+            if !self.is_used(leaf) && is_new(&mut walk.literal_marks[leaf]) {
+                walk.stack.push(leaf);
             }
         }
-        let adder = choice.adder as usize;
-        if choice.adder != NO_ADDER
-            && self.adder_references[adder] == 0
-            && std::mem::replace(&mut self.scratch.adder_stamps[adder], stamp) != stamp
-        {
-            return self.graph.adders[adder].area;
+        match selection.adder() {
+            Some(adder)
+                if self.adder_references[adder] == 0 && is_new(&mut walk.adder_marks[adder]) =>
+            {
+                selection.area + self.graph.adders[adder].area
+            }
+            _ => selection.area,
         }
-        choice.area
     }
 }

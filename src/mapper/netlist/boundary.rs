@@ -266,6 +266,7 @@ impl<'a, 'c> Boundary<'a, 'c> {
             nets,
             delay: 0.0,
             in_time: true,
+            timing: Default::default(),
             warnings,
         }
     }

@@ -9,6 +9,7 @@ use super::buses::Buses;
 use super::clock::ImplicitClock;
 use super::flip_flop::FlipFlopPins;
 use super::names::NetNames;
+use super::report::TimingReport;
 use crate::mapper::circuit::aig::Trigger;
 use crate::{Cell, Warning};
 
@@ -96,6 +97,7 @@ pub struct Netlist<'a> {
     pub(super) nets: usize,
     pub(in crate::mapper) delay: f64,
     pub(in crate::mapper) in_time: bool,
+    pub(in crate::mapper) timing: TimingReport,
     pub(in crate::mapper) warnings: Vec<Warning>,
 }
 
@@ -105,9 +107,15 @@ impl<'a> Netlist<'a> {
         self.instances.iter().fold(0.0, |area, instance| area + instance.cell.area())
     }
 
-    /// The longest path, as the sum of the index's pin delays.
+    /// The longest path. With tables it runs from an input or a clock edge to an output, or to a
+    /// flip-flop with its setup time. With fixed delays it is the sum of the index's pin delays.
     pub fn delay(&self) -> f64 {
         self.delay
+    }
+
+    /// The critical path, the slacks and the design-rule violations.
+    pub fn timing(&self) -> &TimingReport {
+        &self.timing
     }
 
     /// Whether the required time is met, if one was given.

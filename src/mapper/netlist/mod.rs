@@ -3,11 +3,17 @@
 mod blif;
 pub(super) mod boundary;
 mod buses;
+pub(super) mod cells;
+pub(super) mod check;
 mod clock;
+pub(super) mod editable;
 mod flip_flop;
 pub(super) mod mapped;
 mod names;
+pub(super) mod patch;
+pub(super) mod report;
 mod save;
+pub(super) mod supergate;
 mod text;
 mod verilog;
 

@@ -2,9 +2,12 @@
 
 use hashbrown::HashMap;
 
-use super::circuit::Aig;
-use super::cuts::{self, Cut, CutRules, MAX_LEAVES};
-use super::functions::{Function, Functions};
+use super::enumerate::{self, Candidate, Cut, CutRules, Selector};
+use super::functions::{CutFunctions, FormId};
+use super::matches::Estimate;
+use crate::mapper::circuit::Aig;
+use crate::mapper::circuit::subject::{NodeId, NodeOrder, Subject};
+use crate::mapper::netlist::cells::MAX_INPUTS;
 use crate::{Error, Index, Result, TruthTable};
 
 /// Cuts that a node keeps of each width. All of them would be exponentially many.
@@ -80,42 +83,29 @@ impl MissingClass {
 /// # Errors
 /// [`InvalidArgument`](crate::ErrorKind::InvalidArgument) unless `max_leaves` is from 2 to 12.
 pub fn coverage(index: &Index, circuits: &[Aig], max_leaves: usize) -> Result<Coverage> {
-    if !(2..=MAX_LEAVES).contains(&max_leaves) {
+    if !(2..=MAX_INPUTS).contains(&max_leaves) {
         return Err(Error::argument(format!(
-            "cuts have 2 to {MAX_LEAVES} leaves, not {max_leaves}"
+            "cuts have 2 to {MAX_INPUTS} leaves, not {max_leaves}"
         )));
     }
-    let mut functions = Functions::all(index)?;
-    let rules = CutRules { max_leaves, repeat_leaves: false };
-    let mut counts = HashMap::<Function, u64>::new();
+    let mut functions = CutFunctions::all()?;
+    let rules = CutRules { max_leaves, max_sharing_leaves: max_leaves, repeat_leaves: false };
+    let mut counter = Counter::default();
     for aig in circuits {
-        let mut levels = vec![0u64; aig.fanins.len()];
-        cuts::enumerate(aig, &aig.fanouts()?, rules, &mut functions, |node, fanins, cuts, _| {
-            levels[node] = 1 + levels[fanins[0].node()].max(levels[fanins[1].node()]);
-            let height =
-                |cut: &Cut| cut.leaves().iter().map(|leaf| levels[leaf.node()]).sum::<u64>();
-            cuts.sort_by_cached_key(|cut| std::cmp::Reverse(height(cut)));
-            let mut of_width = [0; MAX_LEAVES + 1];
-            cuts.retain(|cut| {
-                of_width[cut.leaves().len()] += 1;
-                of_width[cut.leaves().len()] <= CUTS_PER_WIDTH
-            });
-            for Cut { function, .. } in cuts {
-                *counts.entry(function.negated_if(function.is_negated())).or_default() += 1;
-            }
-        })?;
+        let mut subject = Subject::new(aig, NodeOrder::AsGiven)?;
+        enumerate::enumerate(&mut subject, rules, &mut functions, &mut counter);
     }
 
     let empty = |width| WidthCoverage { width, cuts: 0, matched: 0 };
     let mut widths: Vec<_> = (2..=max_leaves).map(empty).collect();
     let mut missing = Vec::new();
-    for (function, cuts) in counts {
-        let form = functions.form(function);
+    for (form, cuts) in counter.counts {
+        let form = functions.form(form);
         let width = &mut widths[form.inputs() - 2];
         width.cuts += cuts;
-        match functions.class(function) {
-            Some(_) => width.matched += cuts,
-            None => missing.push(MissingClass { form: form.clone(), cuts }),
+        match index.lookup(form).is_ok_and(|matches| !matches.is_empty()) {
+            true => width.matched += cuts,
+            false => missing.push(MissingClass { form: form.clone(), cuts }),
         }
     }
     missing.sort_by(|a, b| {
@@ -123,4 +113,29 @@ pub fn coverage(index: &Index, circuits: &[Aig], max_leaves: usize) -> Result<Co
         b.cuts.cmp(&a.cuts).then_with(by_form)
     });
     Ok(Coverage { widths, missing })
+}
+
+/// Keeps the shallowest cuts of each width, and counts them by form.
+#[derive(Default)]
+struct Counter {
+    counts: HashMap<FormId, u64>,
+}
+
+impl Selector for Counter {
+    fn select(&mut self, _: NodeId, candidates: &mut Vec<Candidate>, _: &CutFunctions) -> Estimate {
+        // A node's level stands in for both its area and its delay. A cut's area is then the sum of
+        // its leaves' levels, and the first cut's delay is the level of the higher fanin.
+        let level = 1.0 + candidates[0].leaves.estimate.delay;
+        candidates.sort_by(|a, b| b.leaves.estimate.area.total_cmp(&a.leaves.estimate.area));
+        let mut of_width = [0; MAX_INPUTS + 1];
+        candidates.retain(|candidate| {
+            of_width[usize::from(candidate.size)] += 1;
+            of_width[usize::from(candidate.size)] <= CUTS_PER_WIDTH
+        });
+        Estimate { area: level, delay: level }
+    }
+
+    fn accept(&mut self, _: NodeId, cuts: &[Cut], _: &CutFunctions) {
+        cuts.iter().for_each(|cut| *self.counts.entry(cut.function.form()).or_default() += 1);
+    }
 }

@@ -1,0 +1,197 @@
+//! Turning a finished cover into a netlist.
+
+use std::sync::Arc;
+
+use arrayvec::ArrayVec;
+use hashbrown::HashMap;
+use index_vec::IndexVec;
+
+use super::{Cover, Kind, lacking};
+use crate::mapper::circuit::subject::Lit;
+use crate::mapper::cuts::matches::{Match, SupergateId};
+use crate::mapper::netlist::cells::{Cells, MAX_INPUTS};
+use crate::mapper::netlist::editable::{Design, GateId, NetId};
+use crate::mapper::netlist::supergate::Wire;
+use crate::{Error, ErrorKind, Result};
+
+/// What the netlist's ports ask of it.
+pub(in crate::mapper) struct Ports {
+    /// Per sink, whether it needs a net of its own.
+    pub(in crate::mapper) exclusive: Arc<[bool]>,
+    /// The source from which to make a constant in a library without tie cells, if any may serve.
+    pub(in crate::mapper) constant_source: Option<usize>,
+}
+
+/// A supergate that is yet to be placed, the net on each of its inputs, and the output wanted.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Driver {
+    supergate: SupergateId,
+    inputs: ArrayVec<NetId, MAX_INPUTS>,
+    output: usize,
+}
+
+struct Extractor<'c, 'a> {
+    cover: &'c Cover<'c>,
+    ports: &'c Ports,
+    design: Design<'a>,
+    /// The net of each literal that is placed, or [`NO_NET`].
+    nets: IndexVec<Lit, NetId>,
+    /// The gates with several outputs, by their drivers for output 0, so that one serves them all.
+    shared: HashMap<Driver, GateId>,
+}
+
+const NO_NET: NetId = NetId::from_raw(u32::MAX);
+
+impl Cover<'_> {
+    /// The cover as a netlist, with its gates in topological order.
+    pub(in crate::mapper) fn to_design<'a>(
+        &self,
+        cells: &'a Cells<'a>,
+        ports: &Ports,
+    ) -> Result<Design<'a>> {
+        let subject = &self.graph.subject;
+        let mut extractor = Extractor {
+            cover: self,
+            ports,
+            design: Design::new(cells, subject.source_count(), ports.exclusive.clone()),
+            nets: vec![NO_NET; self.selections.len()].into(),
+            shared: HashMap::new(),
+        };
+        for (node, net) in subject.nodes().zip(extractor.design.sources()) {
+            extractor.nets[Lit::new(node, false)] = net;
+        }
+        for literal in subject.nodes().flat_map(|node| self.in_order(node)) {
+            if self.is_used(literal) {
+                extractor.net(literal)?;
+            }
+        }
+        for (pin, &sink) in extractor.design.sinks().zip(&subject.sinks) {
+            let mut net = extractor.nets[sink];
+            if extractor.design.is_exclusive(pin) && extractor.design.is_port(net) {
+                net = extractor.repeat(sink, self.surroundings.sinks[pin.index()].0)?;
+            }
+            extractor.design.connect_sink(pin, net);
+        }
+        Ok(extractor.design)
+    }
+}
+
+impl Extractor<'_, '_> {
+    /// The net of a literal, which is placed now if need be. Its leaves must be placed already.
+    fn net(&mut self, literal: Lit) -> Result<NetId> {
+        if self.nets[literal] == NO_NET {
+            self.nets[literal] = match self.selected_driver(literal) {
+                Some(driver) => self.place_shared(driver)?,
+                None => self.place_constant(literal.is_negated())?,
+            };
+        }
+        Ok(self.nets[literal])
+    }
+
+    /// `None` for a source or a constant.
+    fn selected_driver(&self, literal: Lit) -> Option<Driver> {
+        let selection = &self.cover.selections[literal];
+        debug_assert!(selection.kind != Kind::Missing);
+        let table = &self.cover.graph.table;
+        let wiring = table.wirings.get(selection.wiring)?;
+        let leaves: ArrayVec<_, MAX_INPUTS> = self.cover.leaves(selection).collect();
+        let inputs = wiring.leaves[..wiring.inputs.into()].iter();
+        Some(Driver {
+            supergate: wiring.supergate,
+            inputs: inputs.map(|&leaf| self.nets[leaves[usize::from(leaf)]]).collect(),
+            output: wiring.output.into(),
+        })
+    }
+
+    fn place_shared(&mut self, driver: Driver) -> Result<NetId> {
+        let supergate = &self.cover.graph.table.supergates[driver.supergate];
+        let cells = self.design.cells;
+        if supergate.parts.iter().all(|part| cells.get(part.cell).outputs().len() == 1) {
+            return self.place(&driver);
+        }
+        let key = Driver { output: 0, ..driver.clone() };
+        if let Some(&gate) = self.shared.get(&key) {
+            return Ok(self.design.gate(gate).output(driver.output));
+        }
+        let net = self.place(&driver)?;
+        self.shared.extend(self.design.driver(net).map(|gate| (key, gate)));
+        Ok(net)
+    }
+
+    fn place(&mut self, driver: &Driver) -> Result<NetId> {
+        let supergate = &self.cover.graph.table.supergates[driver.supergate];
+        let constant = |value| Lit::new(self.cover.graph.subject.constant(), value);
+        for wire in supergate.wires() {
+            if let Wire::Constant(value) = wire {
+                self.net(Lit::new(self.cover.graph.subject.constant(), value))?;
+            }
+        }
+        let gate = supergate.place(&mut self.design, |wire| match wire {
+            Wire::Input(input) => driver.inputs[usize::from(input)],
+            other => self.nets[constant(other == Wire::Constant(true))],
+        });
+        Ok(self.design.gate(gate).output(driver.output))
+    }
+
+    fn place_constant(&mut self, value: bool) -> Result<NetId> {
+        let constants = &self.cover.graph.table.library.constants;
+        let source = self.ports.constant_source.map(NetId::new);
+        let way = constants[usize::from(value)].as_ref();
+        let way = way.filter(|way| source.is_some() || !way.needs_signal());
+        let way = way.ok_or_else(|| lacking("tie cell"))?;
+        // One tie cell may have an output for each value.
+        let twin = constants[usize::from(!value)].as_ref().filter(|c| c.supergate == way.supergate);
+        let twin_net = self.nets[Lit::new(self.cover.graph.subject.constant(), !value)];
+        let is_first = self.nets[Lit::new(self.cover.graph.subject.constant(), value)] == NO_NET;
+        let placed = twin.filter(|_| twin_net != NO_NET && is_first);
+        let gate = match placed.and_then(|_| self.design.driver(twin_net)) {
+            Some(gate) => gate,
+            None => way.supergate.place(&mut self.design, |_| source.unwrap_or(NO_NET)),
+        };
+        Ok(self.design.gate(gate).output(way.output))
+    }
+
+    /// A second net with the value of `literal`, whose own net is a port already. It is the
+    /// smallest of a buffer, an inverter and a copy of the driver that is in time, or else the
+    /// fastest. `margin` is how long before the target the sink is needed.
+    fn repeat(&mut self, literal: Lit, margin: f32) -> Result<NetId> {
+        let (cover, table) = (self.cover, &self.cover.graph.table);
+        if literal.node() == cover.graph.subject.constant() {
+            return self.place_constant(literal.is_negated());
+        }
+        let on = |input: Lit, nets: &IndexVec<Lit, NetId>, found: &Match| {
+            let wiring = &table.wirings[found.wirings.start];
+            let inputs = (0..wiring.inputs).map(|_| nets[input]).collect();
+            let driver =
+                Driver { supergate: wiring.supergate, inputs, output: wiring.output.into() };
+            (driver, wiring.timing.delays[0] + wiring.timing.drive)
+        };
+        let arrival = cover.arrivals[literal];
+        let mut ways: Vec<_> =
+            self.selected_driver(literal).map(|d| (d, arrival)).into_iter().collect();
+        let buffers = table.buffers.iter().map(|buffer| on(literal, &self.nets, buffer));
+        ways.extend(buffers.map(|(driver, delay)| (driver, arrival + delay)));
+        // Only a source can be left without a way, and its complement is one inverter.
+        if ways.is_empty() && cover.selections[!literal].kind == Kind::Inverter {
+            self.net(!literal)?;
+        }
+        if self.nets[!literal] != NO_NET {
+            let inverters =
+                table.inverters.iter().map(|inverter| on(!literal, &self.nets, inverter));
+            ways.extend(
+                inverters.map(|(driver, delay)| (driver, cover.arrivals[!literal] + delay)),
+            );
+        }
+        let required = cover.target - margin;
+        let rank = |(driver, arrival): &(Driver, f32)| {
+            (arrival.max(required), table.supergates[driver.supergate].area(self.design.cells))
+        };
+        let best =
+            ways.into_iter().reduce(|best, way| if rank(&way) < rank(&best) { way } else { best });
+        let (driver, _) = best.ok_or_else(|| {
+            let cause = "an output repeats an input, and the library has no buffer or inverter";
+            Error::new(ErrorKind::Unmappable, cause)
+        })?;
+        self.place(&driver)
+    }
+}

@@ -1,0 +1,121 @@
+//! How a pass weighs a proposal's arrival time against its cost.
+
+use super::Proposal;
+use super::scan::Filter;
+use crate::mapper::softmax::{exp, ln};
+
+#[derive(Clone, Copy)]
+pub(super) enum Pricing {
+    /// To be late is worse than any cost. In time, each unit of delay costs `price`.
+    Hard { price: f32 },
+    /// Each unit of delay costs `price` on a literal that is due or late, which is one that all
+    /// critical paths run through. That price falls by a factor of e for each `temperature` of slack.
+    Soft { price: f32, temperature: f32 },
+}
+
+/// Lower is better, by the fields in order.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) struct Score {
+    pub(super) lateness: f32,
+    pub(super) cost: f32,
+    /// Breaks ties, and leaves the slack to others.
+    pub(super) arrival: f32,
+}
+
+/// As late as a literal that cannot be made, yet finite in a sum.
+const NEVER: f32 = f32::MAX / 8.0;
+
+impl Score {
+    pub(super) const WORST: Self =
+        Self { lateness: f32::INFINITY, cost: f32::INFINITY, arrival: f32::INFINITY };
+}
+
+impl Pricing {
+    /// By how much an arrival misses a hard required time.
+    #[inline]
+    pub(super) fn lateness(self, required: f32, arrival: f32) -> f32 {
+        match self {
+            _ if arrival == f32::INFINITY => NEVER,
+            Self::Hard { .. } if arrival > required => arrival - required,
+            _ => 0.0,
+        }
+    }
+
+    /// What an arrival time costs, and the slope of that cost. The cost is convex in the time.
+    #[inline]
+    pub(super) fn charge(self, required: f32, arrival: f32) -> (f32, f32) {
+        match self {
+            Self::Hard { price } => (price * arrival, price),
+            Self::Soft { price, temperature } => match (arrival - required) / temperature {
+                late if late > 0.0 => (price * temperature * (1.0 + late), price),
+                early => {
+                    let slope = price * exp(early);
+                    (slope * temperature, slope)
+                }
+            },
+        }
+    }
+
+    #[inline]
+    pub(super) fn score(self, required: f32, arrival: f32, cost: f32) -> Score {
+        let cost = cost + self.charge(required, arrival).0;
+        Score { lateness: self.lateness(required, arrival), cost, arrival }
+    }
+
+    /// The one required time that stands for two.
+    #[inline]
+    pub(super) fn both(self, a: f32, b: f32) -> f32 {
+        let (early, late) = if a < b { (a, b) } else { (b, a) };
+        match self {
+            // The two exponential prices add up to one.
+            Self::Soft { temperature, .. } if late < f32::INFINITY => {
+                early - temperature * ln(1.0 + exp((early - late) / temperature))
+            }
+            _ => early,
+        }
+    }
+}
+
+/// The best proposal so far for one required time.
+#[derive(Clone, Copy)]
+pub(super) struct Best {
+    pub(super) required: f32,
+    pub(super) proposal: Proposal,
+    score: Score,
+    /// Every proposal that would be better passes this.
+    pub(super) filter: Filter,
+}
+
+impl Best {
+    #[inline]
+    pub(super) fn new(required: f32) -> Self {
+        Self { required, proposal: Proposal::NONE, score: Score::WORST, filter: Filter::ALL }
+    }
+
+    #[inline]
+    pub(super) fn is_beaten_by(&self, pricing: Pricing, arrival: f32, cost: f32) -> bool {
+        self.filter.passes(arrival, cost)
+            && pricing.score(self.required, arrival, cost) < self.score
+    }
+
+    #[inline]
+    pub(super) fn offer(&mut self, pricing: Pricing, proposal: &Proposal) {
+        let &Proposal { arrival, cost, .. } = proposal;
+        let (charge, slope) = pricing.charge(self.required, arrival);
+        let score = Score {
+            lateness: pricing.lateness(self.required, arrival),
+            cost: cost + charge,
+            arrival,
+        };
+        if score < self.score {
+            (self.proposal, self.score) = (*proposal, score);
+            // A convex charge lies above its tangent, so the tangent makes a safe filter.
+            let tangent = Filter { slope, limit: cost + slope * arrival, ..Filter::ALL };
+            self.filter = match pricing {
+                _ if score.lateness > 0.0 => Filter { latest: arrival, ..Filter::ALL },
+                Pricing::Hard { .. } => Filter { latest: self.required.min(f32::MAX), ..tangent },
+                Pricing::Soft { .. } => tangent,
+            };
+        }
+    }
+}

@@ -1,0 +1,272 @@
+//! The resynthesis sweep: rebuilding each net from nearby signals, if that is smaller or faster.
+//!
+//! For each net in turn, a [`window`] of the logic around it is simulated. That yields sets of
+//! signals, its [`supports`], of which the net is a function once its don't cares are used. The
+//! index's networks for that function are [screened](screening), the timer prices the best, and the
+//! cheapest replaces the net's cone if it gains.
+//!
+//! Most nets gain nothing, and finding that out is most of the work. So a sweep first searches at
+//! every net of the unchanged netlist, on all threads. It then goes through the netlist in order,
+//! and searches again only where something was found or a neighbour has changed. The result does not
+//! depend on the number of threads.
+//!
+//! Invariant: no *visited* gate reads a gate that is not visited. So no visited gate depends on the
+//! root in hand, and the timing of visited gates is up to date.
+
+mod completions;
+mod screening;
+pub(in crate::mapper) mod supports;
+mod window;
+
+use index_vec::IndexVec;
+
+use self::completions::Completions;
+use self::screening::Screening;
+use self::supports::{MAX_SUPPORT, SupportFinder, SupportLimits};
+use self::window::Window;
+use super::alternatives::Alternatives;
+use super::trials::{LEAST_GAIN, Trials};
+use crate::Networks;
+use crate::mapper::cuts::working_library::WorkingLibrary;
+use crate::mapper::knob;
+use crate::mapper::netlist::cells::Role;
+use crate::mapper::netlist::editable::{Design, GateId, NetId};
+use crate::mapper::netlist::patch::PatchNet;
+use crate::mapper::parallel;
+use crate::mapper::timing::linear_model::TypicalGate;
+use crate::mapper::timing::{NetOutlook, Timer};
+
+/// Gates that a thread takes at a time.
+const BLOCK: usize = 128;
+
+/// What all searches of a sweep share.
+pub(in crate::mapper::improve) struct Context<'a> {
+    library: &'a WorkingLibrary<'a>,
+    alternatives: &'a Alternatives<'a>,
+    networks: &'a Networks<'a>,
+    /// `None` with fixed delays.
+    typical: Option<TypicalGate>,
+    pub(in crate::mapper::improve) is_timed: bool,
+    pub(in crate::mapper::improve) resizes: bool,
+    pub(in crate::mapper::improve) limits: SupportLimits,
+    /// Replacements of one root that the timer prices.
+    pub(in crate::mapper::improve) shortlist: usize,
+    /// Whether windows take in the readers of their roots.
+    pub(in crate::mapper::improve) observes: bool,
+    /// What a replacement that reads other signals may cost. A little more than nothing lets the
+    /// netlist wander among equally good ones, which opens up new gains.
+    pub(in crate::mapper::improve) tolerance: f32,
+    inverter_area: f32,
+    inverter_delay: f32,
+    inverter_drive: f32,
+    stage_delay: f32,
+    /// For each size of a support, a lower bound on the area of a network that reads it all.
+    least_areas: [f32; MAX_SUPPORT + 3],
+}
+
+impl<'a> Context<'a> {
+    pub(in crate::mapper::improve) fn new(
+        library: &'a WorkingLibrary<'a>,
+        alternatives: &'a Alternatives<'a>,
+        networks: &'a Networks<'a>,
+        typical: Option<TypicalGate>,
+        limits: SupportLimits,
+    ) -> Self {
+        let (cells, model) = (library.cells, &library.model);
+        let inverter =
+            alternatives.inverters.first().map(|&cell| (cells.area(cell), model.cells[cell][0]));
+        let (inverter_area, inverter) = inverter.unwrap_or((f32::INFINITY, Default::default()));
+        let inverter_delay = inverter.delays[0] + inverter.drive;
+        // A cell of `k` inputs joins `k` signals into one.
+        let mut least_areas = [0.0; MAX_SUPPORT + 3];
+        for size in 2..least_areas.len() {
+            let joining = cells
+                .ids()
+                .filter(|&cell| model.is_placeable(cell) && cells.get(cell).inputs().len() > 1);
+            let areas = joining.map(|cell| {
+                cells.area(cell)
+                    + least_areas[(size + 1).saturating_sub(cells.get(cell).inputs().len())]
+            });
+            least_areas[size] = areas.fold(f32::INFINITY, f32::min);
+        }
+        Self {
+            library,
+            alternatives,
+            networks,
+            typical,
+            is_timed: true,
+            resizes: false,
+            limits,
+            shortlist: 3,
+            observes: true,
+            tolerance: 0.0,
+            inverter_area,
+            inverter_delay,
+            inverter_drive: inverter.drive,
+            stage_delay: typical.map_or(inverter_delay, |typical| typical.delay),
+            least_areas,
+        }
+    }
+
+    pub(in crate::mapper::improve) fn stage_delay(&self) -> f32 {
+        self.stage_delay
+    }
+
+    /// When a net arrives, with the delay that its slew will add to the next gate.
+    #[inline]
+    fn ready(&self, net: &NetOutlook) -> f32 {
+        net.arrival
+            + self.typical.map_or(0.0, |typical| typical.delay_per_slew * (net.slew - typical.slew))
+    }
+
+    #[inline]
+    fn pin_load(&self) -> f32 {
+        self.typical.map_or(1.0, |typical| typical.pin_load)
+    }
+}
+
+/// The memory of one thread's searches. It is kept from sweep to sweep, for its caches.
+pub(in crate::mapper::improve) struct Searcher<'a, T: Timer, const WORDS: usize> {
+    window: Window<WORDS>,
+    finder: SupportFinder,
+    completions: Completions<'a>,
+    trials: Trials<T>,
+}
+
+impl<'a, T: Timer, const WORDS: usize> Searcher<'a, T, WORDS> {
+    pub(in crate::mapper::improve) fn new(context: &Context<'a>) -> Self {
+        let completions = Completions::new(context.networks);
+        Self {
+            window: Window::new(),
+            finder: SupportFinder::default(),
+            completions,
+            trials: Trials::new(),
+        }
+    }
+
+    /// Leaves the best replacement of `root` in `trials`, and tells whether there is one.
+    fn search(
+        &mut self,
+        context: &Context<'a>,
+        design: &Design<'_>,
+        timer: &T,
+        root: NetId,
+        is_before: impl Fn(GateId) -> bool,
+    ) -> bool {
+        let Self { window, finder, completions, trials } = self;
+        trials.reset();
+        let is_tie = design.driving_gate(root).is_none_or(|gate| gate.pins().len() == 0);
+        if is_tie
+            || design.fanout(root) == 0
+            || !window.build(design, root, context.observes, is_before)
+        {
+            return false;
+        }
+        let readers = design
+            .readers(root)
+            .take(16)
+            .filter_map(|pin| design.owner(pin))
+            .map(|(gate, _)| design.gate(gate));
+        let mut inverters = readers.filter(|gate| design.cells.role(gate.cell) == Role::Inverter);
+        let complement = inverters.next().filter(|_| design.fanout(root) > 1);
+        let complement = complement.map(|gate| (gate.output(0), design.cells.area(gate.cell)));
+
+        let mut screening = Screening::new(context, timer, window, completions, (root, complement));
+        finder.run(window, screening.divisor_sets(), context.limits, &mut screening);
+        for replacement in &screening.shortlist {
+            match screening.to_patch(replacement, &mut trials.patch) {
+                Some(()) => trials.offer_with_bonus(
+                    design,
+                    timer,
+                    if replacement.is_cut { 0.0 } else { context.tolerance },
+                ),
+                None => trials.patch.clear(),
+            }
+        }
+        let tie = screening
+            .constant
+            .and_then(|value| context.library.constants[usize::from(value)].as_ref());
+        if let Some(tie) = tie.filter(|tie| tie.supergate.parts.len() == 1 && !tie.needs_signal()) {
+            let net: PatchNet = trials.patch.add_gate(tie.supergate.parts[0].cell, tie.output, []);
+            trials.patch.move_all(root, net);
+            // The gates that read a constant get simpler in their turn, which is worth a tie cell.
+            trials.offer_with_bonus(design, timer, 2.0 * LEAST_GAIN);
+        }
+        trials.best().is_some()
+    }
+}
+
+/// Runs one sweep with a thread for each searcher, and returns the number of replacements. The
+/// netlist must be in topological order and freshly timed.
+pub(in crate::mapper::improve) fn sweep<'a, T: Timer, const WORDS: usize>(
+    context: &Context<'a>,
+    searchers: &mut [Searcher<'a, T, WORDS>],
+    design: &mut Design<'_>,
+    timer: &mut T,
+) -> usize {
+    let gates = design.gate_ids().len();
+    let blocks = parallel::map(searchers, gates.div_ceil(BLOCK), |searcher, block| {
+        let ids = (block * BLOCK..gates.min((block + 1) * BLOCK)).map(GateId::new);
+        let mut can_gain = |id: GateId| {
+            design
+                .gate(id)
+                .outputs()
+                .any(|net| searcher.search(context, design, timer, net, |gate| gate <= id))
+        };
+        ids.map(&mut can_gain).collect::<Vec<_>>()
+    });
+    let mut is_worth_searching: IndexVec<GateId, bool> = blocks.into_iter().flatten().collect();
+
+    let searcher = &mut searchers[0];
+    let mut is_visited: IndexVec<GateId, bool> = vec![false; gates].into();
+    let mut replaced = 0;
+    for id in design.gate_ids() {
+        if design.gate(id).is_dead() || std::mem::replace(&mut is_visited[id], true) {
+            continue;
+        }
+        timer.visit(design, id);
+        for root in design.gate(id).outputs() {
+            let is_before = |gate: GateId| is_visited.get(gate) != Some(&false);
+            if !is_worth_searching[id]
+                || !design.is_live(root)
+                || !searcher.search(context, design, timer, root, is_before)
+            {
+                continue;
+            }
+            let read: Vec<_> =
+                searcher.trials.best().into_iter().flat_map(|patch| patch.nets_read()).collect();
+            if read
+                .into_iter()
+                .fold(false, |any, net| visit_cone(design, timer, &mut is_visited, net) | any)
+            {
+                searcher.trials.reconsider(design, timer, context.tolerance);
+            }
+            if searcher.trials.best().is_some() && knob!("cascade", 1.0) > 0.0 {
+                for (reader, _) in design.readers(root).filter_map(|pin| design.owner(pin)) {
+                    is_worth_searching[reader] = true;
+                }
+            }
+            replaced += usize::from(searcher.trials.apply_best(design, timer).is_some());
+        }
+    }
+    replaced
+}
+
+/// Visits the gates that a net depends on and that are not visited yet, and tells whether there were
+/// any. They are all in the window or were searched for it, so the recursion is shallow.
+fn visit_cone(
+    design: &Design<'_>,
+    timer: &mut impl Timer,
+    is_visited: &mut IndexVec<GateId, bool>,
+    net: NetId,
+) -> bool {
+    let Some(gate) = design.driver(net).filter(|&gate| is_visited.get(gate) == Some(&false)) else {
+        return false;
+    };
+    is_visited[gate] = true;
+    design
+        .fanins(design.gate(gate))
+        .for_each(|fanin| _ = visit_cone(design, timer, is_visited, fanin));
+    timer.visit(design, gate);
+    true
+}

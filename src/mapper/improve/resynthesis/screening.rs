@@ -1,0 +1,397 @@
+//! From supports to patches: picking the few networks that are worth the timer's price.
+//!
+//! One root can have hundreds of networks over its supports. Each gets a rough cost from its area
+//! and, where time matters, from the linear delay model. Only the best few are built as patches.
+
+use arrayvec::ArrayVec;
+
+use super::Context;
+use super::completions::Completions;
+use super::supports::{Client, MAX_SUPPORT, PartialFunction, kept_by};
+use super::window::{ConeSet, MAX_DIVISORS, Window};
+use crate::mapper::improve::alternatives::reordered;
+use crate::mapper::improve::sizing;
+use crate::mapper::knob;
+use crate::mapper::netlist::cells::{CellId, MAX_INPUTS};
+use crate::mapper::netlist::editable::NetId;
+use crate::mapper::netlist::patch::{Patch, PatchNet};
+use crate::mapper::timing::{NetOutlook, Timer};
+use crate::truth::bits::set_bits;
+use crate::truth::word;
+use crate::{Net, Network};
+
+/// The most gates of a network that is tried.
+const MAX_GATES: usize = 12;
+pub(super) const MAX_SHORTLIST: usize = 8;
+
+/// One phase of a divisor, as an input of a network.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Supply {
+    /// The net that has it. Without one it needs an inverter on the other phase.
+    net: Option<NetId>,
+    /// The gates of the root's cone that it keeps alive.
+    keeps: ConeSet,
+    /// The area of that inverter, and what the load of a pin costs.
+    cost: f32,
+    arrival: f32,
+    load_price: f32,
+}
+
+/// A network on a support.
+#[derive(Clone, Copy)]
+pub(super) struct Replacement<'a> {
+    /// Its rough price.
+    cost: f32,
+    /// `None` if the root equals the one leaf.
+    network: Option<Network<'a>>,
+    /// For each leaf of the network, `divisor << 1 | negated`.
+    leaves: [u8; MAX_SUPPORT],
+    pub(super) is_cut: bool,
+}
+
+/// The search at one root.
+pub(super) struct Screening<'s, 'a, T, const WORDS: usize> {
+    context: &'s Context<'a>,
+    timer: &'s T,
+    window: &'s Window<WORDS>,
+    completions: &'s mut Completions<'a>,
+    root: NetId,
+    outlook: NetOutlook,
+    /// The output of an inverter that reads the root, and its area. A network that gives the root's
+    /// complement makes that inverter needless.
+    complement: Option<(NetId, f32)>,
+    /// By `divisor << 1 | negated`.
+    supplies: ArrayVec<Supply, { 2 * MAX_DIVISORS }>,
+    /// The most that a faster root could gain, in area.
+    time_gain: f32,
+    /// A replacement must have a lower rough price than this.
+    bar: f32,
+    /// Cheapest first.
+    pub(super) shortlist: ArrayVec<Replacement<'a>, MAX_SHORTLIST>,
+    /// The value that the root may be tied to, if it is constant on its care set.
+    pub(super) constant: Option<bool>,
+}
+
+impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
+    pub(super) fn new(
+        context: &'s Context<'a>,
+        timer: &'s T,
+        window: &'s Window<WORDS>,
+        completions: &'s mut Completions<'a>,
+        (root, complement): (NetId, Option<(NetId, f32)>),
+    ) -> Self {
+        let outlook = timer.outlook(root);
+        let mut supplies = ArrayVec::new();
+        for divisor in &window.divisors {
+            let mut phases = divisor.nets.map(|net| {
+                let (net, keeps) = net?;
+                let outlook =
+                    if context.is_timed { timer.outlook(net) } else { NetOutlook::default() };
+                let (arrival, load_price) = (context.ready(&outlook), outlook.load_price);
+                Some(Supply {
+                    net: Some(net),
+                    keeps,
+                    cost: load_price * context.pin_load(),
+                    arrival,
+                    load_price,
+                })
+            });
+            let plain = phases[0].unwrap_or_default();
+            let (cost, arrival) =
+                (plain.cost + context.inverter_area, plain.arrival + context.inverter_delay);
+            phases[1].get_or_insert(Supply { net: None, cost, arrival, ..plain });
+            supplies.extend(phases.into_iter().flatten());
+        }
+        let time_gain = outlook.delay_price * context.stage_delay * knob!("time_gain", 0.5);
+        let bar = context.tolerance + knob!("bar", 1.0) * time_gain;
+        let (shortlist, constant) = (ArrayVec::new(), None);
+        Self {
+            context,
+            timer,
+            window,
+            completions,
+            root,
+            outlook,
+            complement,
+            supplies,
+            time_gain,
+            bar,
+            shortlist,
+            constant,
+        }
+    }
+
+    /// The divisors to pass through in search of cuts, and those that may be in other supports.
+    pub(super) fn divisor_sets(&self) -> (u64, u64) {
+        let is_critical = self.time_gain > self.context.inverter_area * knob!("critical", 0.5);
+        let latest = self.context.ready(&self.outlook) + self.outlook.slack.max(0.0);
+        let (mut expandable, mut usable) = (0, 0);
+        for (position, divisor) in self.window.divisors.iter().enumerate() {
+            let [plain, negated] = [0, 1].map(|phase| &self.supplies[2 * position + phase]);
+            let is_worth_passing =
+                is_critical || plain.keeps | negated.keeps != 0 || knob!("pass_all", 0.0) > 0.0;
+            expandable |= u64::from(divisor.fanins != 0 && is_worth_passing) << position;
+            usable |=
+                u64::from(!self.context.is_timed || plain.arrival.min(negated.arrival) <= latest)
+                    << position;
+        }
+        (expandable, usable)
+    }
+
+    /// What an arrival time at the root costs, compared with the present one.
+    #[inline]
+    fn time_cost(&self, arrival: f32) -> f32 {
+        let later = arrival - self.context.ready(&self.outlook);
+        if later <= 0.0 {
+            return self.outlook.delay_price * later * knob!("gain_slope", 0.7);
+        }
+        // The estimate is rough, so only a part of a loss is believed.
+        let believed =
+            if self.context.typical.is_some() { later * knob!("believed", 0.5) } else { later };
+        self.timer.charge(self.outlook.slack - believed)
+            - self.timer.charge(self.outlook.slack.max(0.0))
+    }
+
+    fn shortlist(&mut self, replacement: Replacement<'a>) {
+        let limit = self.context.shortlist;
+        if replacement.cost < self.bar {
+            self.shortlist.truncate(limit - 1);
+            let position = self.shortlist.partition_point(|known| known.cost <= replacement.cost);
+            self.shortlist.insert(position, replacement);
+            if self.shortlist.len() == limit {
+                self.bar = self.shortlist[limit - 1].cost;
+            }
+        }
+    }
+
+    #[inline]
+    fn consider(
+        &mut self,
+        network: Network<'a>,
+        area: f32,
+        leaves: [u8; MAX_SUPPORT],
+        is_cut: bool,
+    ) {
+        let (mut cost, mut kept) = (area, 0);
+        for negated in [false, true] {
+            for leaf in set_bits(network.leaves_used(negated)) {
+                let supply = &self.supplies[usize::from(leaves[leaf] ^ u8::from(negated))];
+                (cost, kept) = (cost + supply.cost, kept | supply.keeps);
+            }
+        }
+        if network.output_negated() {
+            cost += self.context.inverter_area - self.complement.map_or(0.0, |(_, area)| area);
+        }
+        cost -= self.window.saving(kept) + self.present_load_cost();
+        if cost - 2.0 * self.time_gain < self.bar
+            && let Some(arrival) = self.arrival(network, leaves)
+        {
+            let cost = if self.context.is_timed { cost + self.time_cost(arrival) } else { cost };
+            self.shortlist(Replacement { cost, network: Some(network), leaves, is_cut });
+        }
+    }
+
+    fn present_load_cost(&self) -> f32 {
+        set_bits(self.window.root_fanins)
+            .map(|divisor| self.supplies[2 * divisor].load_price)
+            .sum::<f32>()
+            * self.context.pin_load()
+    }
+
+    /// When the root would arrive, with the best pin orders. `None` if the network cannot be placed.
+    #[inline]
+    fn arrival(&self, network: Network<'a>, leaves: [u8; MAX_SUPPORT]) -> Option<f32> {
+        let alternatives = self.context.alternatives;
+        let mut arrivals = ArrayVec::<f32, MAX_GATES>::new();
+        let mut drive = 0.0;
+        for gate in network.gates() {
+            let cell = Some(CellId::new(gate.cell_id()))
+                .filter(|&cell| alternatives.model.is_placeable(cell))?;
+            let timing = &alternatives.of(cell).least_delays[gate.output_id()];
+            let mut latest = 0.0f32;
+            for (net, delay) in gate.pins().zip(timing.delays) {
+                let ready = match net {
+                    Net::Leaf { leaf, negated } => {
+                        self.supplies[usize::from(leaves[leaf] ^ u8::from(negated))].arrival
+                    }
+                    Net::Gate(earlier) => arrivals[earlier],
+                    Net::Constant(_) => return None,
+                };
+                latest = latest.max(ready + delay);
+            }
+            drive = timing.drive;
+            arrivals.try_push(latest + drive).ok()?;
+        }
+        // Under a heavy load the last gate will be sized up, so its drive counts only up to a point.
+        let more_fanouts =
+            (self.outlook.load / self.context.pin_load()).min(knob!("sized_fanouts", 3.0)) - 1.0;
+        Some(match network.output_negated() {
+            true => {
+                arrivals.last()?
+                    + self.context.inverter_delay
+                    + self.context.inverter_drive * more_fanouts
+            }
+            false => arrivals.last()? + drive * more_fanouts,
+        })
+    }
+
+    /// Writes a replacement as a patch, unless it needs an inverter and the library has none.
+    pub(super) fn to_patch(&self, replacement: &Replacement<'a>, patch: &mut Patch) -> Option<()> {
+        let inverter = self.context.alternatives.inverters.first().copied();
+        let mut inverted = ArrayVec::<(u8, PatchNet), { 2 * MAX_SUPPORT }>::new();
+        let mut leaf_net = |patch: &mut Patch, literal: u8| {
+            if let Some(net) = self.supplies[usize::from(literal)].net {
+                return Some(PatchNet::Old(net));
+            } else if let Some(&(_, net)) = inverted.iter().find(|&&(known, _)| known == literal) {
+                return Some(net);
+            }
+            let other = PatchNet::Old(self.supplies[usize::from(literal ^ 1)].net?);
+            inverted.push((literal, patch.add_gate(inverter?, 0, [other])));
+            Some(inverted.last()?.1)
+        };
+        let Some(network) = replacement.network else {
+            let net = leaf_net(patch, replacement.leaves[0])?;
+            patch.move_all(self.root, net);
+            self.polish(patch);
+            return Some(());
+        };
+        let mut outputs = ArrayVec::<PatchNet, MAX_GATES>::new();
+        for gate in network.gates() {
+            if let (true, Some(&PatchNet::New { gate: shared, .. })) =
+                (gate.shares_instance(), outputs.last())
+            {
+                outputs.push(PatchNet::New { gate: shared, output: gate.output_id() as u8 });
+                continue;
+            }
+            let mut inputs = ArrayVec::<_, MAX_INPUTS>::new();
+            for net in gate.pins() {
+                inputs.push(match net {
+                    Net::Leaf { leaf, negated } => {
+                        leaf_net(patch, replacement.leaves[leaf] ^ u8::from(negated))?
+                    }
+                    Net::Gate(earlier) => outputs[earlier],
+                    Net::Constant(_) => return None,
+                });
+            }
+            outputs.push(patch.add_gate(CellId::new(gate.cell_id()), gate.output_id(), inputs));
+        }
+        let mut output = *outputs.last()?;
+        if network.output_negated() {
+            self.complement.into_iter().for_each(|(net, _)| patch.move_all(net, output));
+            output = patch.add_gate(inverter?, 0, [output]);
+        }
+        patch.move_all(self.root, output);
+        self.polish(patch);
+        Some(())
+    }
+
+    /// Gives the new gates their best pin orders and, with tables, their best sizes.
+    fn polish(&self, patch: &mut Patch) {
+        let (context, alternatives) = (self.context, self.context.alternatives);
+        if !context.is_timed {
+            return;
+        }
+        let mut arrivals = Vec::with_capacity(patch.gates.len());
+        for gate in &mut patch.gates {
+            let ready = |net| match net {
+                PatchNet::Old(net) => context.ready(&self.timer.outlook(net)),
+                PatchNet::New { gate, .. } => arrivals[usize::from(gate)],
+            };
+            alternatives.order_pins(gate, ready);
+            let timing = &alternatives.model.cells[gate.cell][0];
+            let paths =
+                gate.inputs.iter().zip(timing.delays).map(|(&net, delay)| ready(net) + delay);
+            arrivals.push(paths.fold(0.0, f32::max) + timing.drive);
+        }
+        let Some(typical) = context.typical.filter(|_| context.resizes) else { return };
+        let mut loads = vec![0.0; patch.gates.len()];
+        for shift in &patch.moves {
+            if let PatchNet::New { gate, .. } = shift.to {
+                loads[usize::from(gate)] += self.timer.outlook(shift.from).load;
+            }
+        }
+        for (position, gate) in patch.gates.iter_mut().enumerate().rev() {
+            let load_price = |&net: &PatchNet| match net {
+                PatchNet::Old(net) => self.timer.outlook(net).load_price,
+                PatchNet::New { .. } => {
+                    self.outlook.delay_price * typical.drive
+                        / typical.pin_load
+                        / gate.inputs.len() as f32
+                }
+            };
+            let load_prices: ArrayVec<_, MAX_INPUTS> = gate.inputs.iter().map(load_price).collect();
+            let output = NetOutlook { load: loads[position], ..self.outlook };
+            let estimate =
+                |cell| sizing::estimate(alternatives, &typical, cell, &load_prices, &output);
+            let sizes =
+                alternatives.of(gate.cell).sizes.iter().filter(|size| size.outputs.len() == 1);
+            let best =
+                sizes.map(|size| (estimate(size.cell), size)).min_by(|a, b| a.0.total_cmp(&b.0));
+            if let Some((_, size)) = best.filter(|&(cost, _)| cost < estimate(gate.cell)) {
+                (gate.cell, gate.inputs) = (size.cell, reordered(&gate.inputs, &size.inputs));
+            }
+            for (&net, load) in gate.inputs.iter().zip(alternatives.model.cells[gate.cell][0].loads)
+            {
+                if let PatchNet::New { gate, .. } = net {
+                    loads[usize::from(gate)] += load * typical.pin_load;
+                }
+            }
+        }
+    }
+}
+
+impl<T: Timer, const WORDS: usize> Client for Screening<'_, '_, T, WORDS> {
+    #[inline]
+    fn is_promising(&self, size: usize, kept: ConeSet) -> bool {
+        self.context.least_areas[size] - self.window.saving(kept) - 2.0 * self.time_gain < self.bar
+    }
+
+    fn accept(&mut self, support: u64, function: PartialFunction, is_cut: bool) {
+        let mut leaves = [0; MAX_SUPPORT];
+        leaves
+            .iter_mut()
+            .zip(set_bits(support))
+            .for_each(|(leaf, divisor)| *leaf = 2 * divisor as u8);
+        if function.on == 0 || function.off == 0 {
+            return self.constant = Some(function.on != 0);
+        } else if function.inputs == 1 {
+            leaves[0] |= (function.on & 1) as u8;
+            let supply = self.supplies[usize::from(leaves[0])];
+            let time = if self.context.is_timed { self.time_cost(supply.arrival) } else { 0.0 };
+            let cost =
+                supply.cost + time - self.window.saving(supply.keeps) - self.present_load_cost();
+            return self.shortlist(Replacement { cost, network: None, leaves, is_cut });
+        }
+        let completions: ArrayVec<_, 4> = self.completions.of(function).iter().copied().collect();
+        let saving = self.window.saving(kept_by(self.window, support)) + 2.0 * self.time_gain;
+        let arrival = |leaf: usize| self.supplies[usize::from(leaves[leaf])].arrival;
+        let latest =
+            (0..function.inputs).max_by(|&a, &b| arrival(a).total_cmp(&arrival(b))).unwrap_or(0);
+        for completion in completions {
+            // A network may be fast from just one of several symmetric leaves. Where time is dear, the
+            // latest leaf takes the place of each in turn.
+            let mut orders = ArrayVec::<_, MAX_SUPPORT>::from_iter([leaves]);
+            if self.time_gain > self.context.inverter_area * knob!("critical", 0.5) {
+                for other in (0..function.inputs).filter(|&other| other != latest) {
+                    let swapped = word::swap(completion.bits, latest, other);
+                    let complemented = word::flip(word::flip(swapped, latest), other);
+                    if let Some(negated) =
+                        [swapped, complemented].iter().position(|&bits| bits == completion.bits)
+                    {
+                        let mut order = leaves;
+                        (order[latest], order[other]) =
+                            (leaves[other] ^ negated as u8, leaves[latest] ^ negated as u8);
+                        orders.push(order);
+                    }
+                }
+            }
+            for network in completion.networks.iter() {
+                let area = (network.area() / self.context.alternatives.cells.area_unit) as f32;
+                if area - saving >= self.bar {
+                    break;
+                }
+                orders.iter().for_each(|&order| self.consider(network, area, order, is_cut));
+            }
+        }
+    }
+}

@@ -1,0 +1,442 @@
+//! A window: the logic around one net, small enough to simulate on every input pattern.
+//!
+//! The net is the window's *root*. Its *leaves* are a cut of the logic before it, chosen to take in
+//! as much reconvergence as possible. Its *divisors* are the signals that a new implementation of
+//! the root may read: the leaves, the nets between them and the root, and any other net that is a
+//! function of those. No divisor depends on the root, so reading one cannot close a loop.
+//!
+//! The root's value matters only on the *care set*. Patterns of divisors that the leaves never
+//! produce are don't cares by themselves. Where the root has few readers, the window takes those in
+//! too, and a pattern is a don't care if none of their outputs changes with the root.
+
+use arrayvec::ArrayVec;
+use index_vec::IndexVec;
+
+use crate::mapper::ids::define_id;
+use crate::mapper::knob;
+use crate::mapper::netlist::cells::{Bits, MAX_INPUTS};
+use crate::mapper::netlist::editable::{Design, GateId, NetId};
+use crate::truth::bits::set_bits;
+use crate::truth::word;
+
+/// A set of divisors is the bits of a `u64`.
+pub(super) const MAX_DIVISORS: usize = 64;
+/// Nets between the leaves and the root. A set of them is the bits of a `u32`.
+const MAX_INNER: usize = 30;
+/// Gates after the root that its don't cares are taken through.
+const MAX_OBSERVERS: usize = 4;
+/// Readers of one divisor that are looked at in the search for further divisors.
+const MAX_READERS: usize = 24;
+/// Gates that are searched to show that a net does not depend on the root.
+const MAX_SEARCHED: usize = 12;
+
+define_id! {
+    /// A net of the window.
+    struct Slot;
+}
+
+/// A set of the gates that only the root needs, which is known as its maximum fanout-free cone.
+pub(super) type ConeSet = u32;
+
+/// A function of the leaves, which one net has and perhaps another has complemented.
+#[derive(Clone, Copy)]
+pub(super) struct Divisor<const WORDS: usize> {
+    /// The values of `nets[0]`.
+    pub(super) bits: Bits<WORDS>,
+    /// The net with the function, then any with its complement. With each go the gates of the cone
+    /// that reading it would keep alive.
+    pub(super) nets: [Option<(NetId, ConeSet)>; 2],
+    /// The divisors that the first net's gate reads, or 0 for a leaf or a net outside the root's logic.
+    pub(super) fanins: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Place {
+    Leaf,
+    /// Between the leaves and the root, and not simulated yet.
+    Inner,
+    Simulated,
+    /// The root, or a net that depends on it.
+    Barred,
+}
+
+#[derive(Clone, Copy)]
+struct Entry<const WORDS: usize> {
+    net: NetId,
+    place: Place,
+    bits: Bits<WORDS>,
+    /// Its readers that are not known to die with the root.
+    readers: u32,
+    /// The bit of its gate in a [`ConeSet`], or 0.
+    cone_bit: ConeSet,
+    keeps: ConeSet,
+    /// The bit of its divisor, or 0 if it is constant.
+    divisor_bit: u64,
+}
+
+pub(super) struct Window<const WORDS: usize> {
+    pub(super) divisors: ArrayVec<Divisor<WORDS>, MAX_DIVISORS>,
+    /// The divisors that the root's gate reads.
+    pub(super) root_fanins: u64,
+    /// The patterns at which the root must be 1, and those at which it must be 0.
+    pub(super) on: Bits<WORDS>,
+    pub(super) off: Bits<WORDS>,
+    pub(super) leaf_count: usize,
+    /// The area of each gate of the cone, by its bit.
+    cone_areas: ArrayVec<f32, 32>,
+    entries: IndexVec<Slot, Entry<WORDS>>,
+    /// For each net of the netlist, its slot if the entry there is its own.
+    slots: IndexVec<NetId, Slot>,
+    leaves: Vec<Slot>,
+    observers: ArrayVec<GateId, MAX_OBSERVERS>,
+}
+
+impl<const WORDS: usize> Window<WORDS> {
+    const MAX_LEAVES: usize = word::INPUTS + WORDS.ilog2() as usize;
+
+    pub(super) fn new() -> Self {
+        Self {
+            divisors: ArrayVec::new(),
+            root_fanins: 0,
+            on: Bits::ZERO,
+            off: Bits::ZERO,
+            leaf_count: 0,
+            cone_areas: ArrayVec::new(),
+            entries: IndexVec::new(),
+            slots: IndexVec::new(),
+            leaves: Vec::new(),
+            observers: ArrayVec::new(),
+        }
+    }
+
+    /// The area that replacing the root frees, if the gates in `kept` stay.
+    #[inline]
+    pub(super) fn saving(&self, kept: ConeSet) -> f32 {
+        let all = (1u64 << self.cone_areas.len()) - 1;
+        set_bits(all & !u64::from(kept)).map(|gate| self.cone_areas[gate]).sum()
+    }
+
+    /// Builds the window of `root`, unless its gate is too wide. `is_before` tells the gates that are
+    /// known not to depend on the root.
+    pub(super) fn build(
+        &mut self,
+        design: &Design<'_>,
+        root: NetId,
+        observes: bool,
+        is_before: impl Fn(GateId) -> bool,
+    ) -> bool {
+        let Some(gate) = design.driving_gate(root) else { return false };
+        self.slots.resize(design.net_count(), Slot::new(0));
+        self.entries.clear();
+        self.leaves.clear();
+        self.observers.clear();
+        self.divisors.clear();
+        let root_slot = self.add(design, root, Place::Barred);
+        design.fanins(gate).for_each(|net| self.add_leaf(design, net));
+        if self.leaves.len() > Self::MAX_LEAVES {
+            return false;
+        }
+        if observes {
+            self.add_observers(design, root, is_before);
+        }
+        self.expand(design);
+        self.find_cone(design, root);
+
+        self.leaf_count = self.leaves.len();
+        for position in 0..self.leaves.len() {
+            let slot = self.leaves[position];
+            self.entries[slot].bits = Bits(std::array::from_fn(|i| word::of_input(position, i)));
+            self.entries[slot].place = Place::Simulated;
+            self.add_divisor(slot, 0);
+        }
+        self.entries.indices().for_each(|slot| self.simulate(design, slot));
+        let bits = self.output_bits(design, root);
+        self.root_fanins =
+            design.fanins(gate).fold(0, |set, net| set | self.entry(net).divisor_bit);
+        let care = self.care_set(design, root_slot, bits);
+        (self.on, self.off) = (bits & care, !bits & care);
+        self.add_side_divisors(design);
+        true
+    }
+
+    #[inline]
+    fn slot(&self, net: NetId) -> Option<Slot> {
+        let slot = self.slots[net];
+        self.entries.get(slot).filter(|entry| entry.net == net).map(|_| slot)
+    }
+
+    /// The entry of a net that is known to be in the window.
+    #[inline]
+    fn entry(&self, net: NetId) -> &Entry<WORDS> {
+        debug_assert!(self.slot(net).is_some());
+        &self.entries[self.slots[net]]
+    }
+
+    #[inline]
+    fn add(&mut self, design: &Design<'_>, net: NetId, place: Place) -> Slot {
+        let readers = design.fanout(net) as u32;
+        let entry =
+            Entry { net, place, bits: Bits::ZERO, readers, cone_bit: 0, keeps: 0, divisor_bit: 0 };
+        self.slots[net] = self.entries.push(entry);
+        self.slots[net]
+    }
+
+    #[inline]
+    fn add_leaf(&mut self, design: &Design<'_>, net: NetId) {
+        if self.slot(net).is_none() {
+            let slot = self.add(design, net, Place::Leaf);
+            self.leaves.push(slot);
+        }
+    }
+
+    /// Takes in all readers of the root or none, and then the only reader of any of those. Their
+    /// other inputs become leaves.
+    fn add_observers(
+        &mut self,
+        design: &Design<'_>,
+        root: NetId,
+        is_before: impl Fn(GateId) -> bool,
+    ) {
+        let readers = |net| design.readers(net).map(|pin| design.owner(pin).map(|(gate, _)| gate));
+        if design.fanout(root) > MAX_OBSERVERS || readers(root).any(|gate| gate.is_none()) {
+            return;
+        }
+        let mut first: ArrayVec<_, MAX_OBSERVERS> = readers(root).flatten().collect();
+        first.sort_unstable();
+        let (entries, leaves) = (self.entries.len(), self.leaves.len());
+        if !first.iter().all(|&gate| self.add_observer(design, gate, root, &is_before)) {
+            self.entries.truncate(entries);
+            self.leaves.truncate(leaves);
+            return self.observers.clear();
+        }
+        let mut next = 0;
+        while let Some(&gate) = self.observers.get(next) {
+            next += 1;
+            let net = design.gate(gate).output(0);
+            if let (1, Some(Some(reader))) = (design.fanout(net), readers(net).next()) {
+                self.add_observer(design, reader, root, &is_before);
+            }
+        }
+    }
+
+    /// Adds a gate whose inputs from the root's side are all in the window, if its others fit.
+    fn add_observer(
+        &mut self,
+        design: &Design<'_>,
+        id: GateId,
+        root: NetId,
+        is_before: &impl Fn(GateId) -> bool,
+    ) -> bool {
+        if self.observers.contains(&id) {
+            return true;
+        }
+        let gate = design.gate(id);
+        let new = || design.fanins(gate).filter(|&net| self.slot(net).is_none());
+        // Some leaves are held back for the logic before the root.
+        let fits = self.leaves.len() + new().count()
+            <= Self::MAX_LEAVES - knob!("held_back", 1.0) as usize;
+        if !fits
+            || self.observers.is_full()
+            || !new().all(|net| is_independent(design, net, root, is_before))
+        {
+            return false;
+        }
+        design.fanins(gate).for_each(|net| self.add_leaf(design, net));
+        gate.outputs().for_each(|net| _ = self.add(design, net, Place::Barred));
+        self.observers.push(id);
+        true
+    }
+
+    /// Moves the leaves back through the logic, each time past the gate that adds the fewest.
+    fn expand(&mut self, design: &Design<'_>) {
+        for _ in 0..MAX_INNER {
+            let options = self.leaves.iter().enumerate().filter_map(|(position, &slot)| {
+                let net = self.entries[slot].net;
+                let gate = design.driving_gate(net)?;
+                let new = design.fanins(gate).filter(|&fanin| self.slot(fanin).is_none()).count();
+                // Among equals, a gate that may die with the root comes first, then the nearest.
+                Some((new, design.fanout(net) > 1, slot, position, gate))
+            });
+            let best = options.min_by_key(|&(new, is_shared, slot, ..)| (new, is_shared, slot));
+            let Some((_, _, slot, position, gate)) =
+                best.filter(|best| self.leaves.len() + best.0 <= Self::MAX_LEAVES + 1)
+            else {
+                return;
+            };
+            self.leaves.swap_remove(position);
+            self.entries[slot].place = Place::Inner;
+            design.fanins(gate).for_each(|net| self.add_leaf(design, net));
+        }
+    }
+
+    /// Finds the gates that would die with the root. The search stops at the leaves.
+    fn find_cone(&mut self, design: &Design<'_>, root: NetId) {
+        self.cone_areas.clear();
+        let root_slot = self.slots[root];
+        self.entries[root_slot].readers = 0;
+        let mut pending = ArrayVec::<_, { MAX_INNER + 1 }>::from_iter([root]);
+        while let Some(net) = pending.pop() {
+            let Some(gate) = design.driving_gate(net) else { continue };
+            let readers = |net| {
+                self.slot(net)
+                    .map_or(design.fanout(net), |slot| self.entries[slot].readers as usize)
+            };
+            if gate.outputs().any(|output| readers(output) > 0) || self.entry(net).cone_bit != 0 {
+                continue;
+            }
+            for slot in gate
+                .outputs()
+                .filter_map(|output| self.slot(output))
+                .collect::<ArrayVec<_, { MAX_INNER + MAX_INPUTS }>>()
+            {
+                self.entries[slot].cone_bit = 1 << self.cone_areas.len();
+            }
+            self.cone_areas.push(design.cells.area(gate.cell));
+            for fanin in design.fanins(gate) {
+                let entry = &mut self.entries[self.slots[fanin]];
+                entry.readers -= 1;
+                if entry.readers == 0 && entry.place == Place::Inner {
+                    pending.push(fanin);
+                }
+            }
+        }
+    }
+
+    /// The values of a net, from those of its gate's inputs.
+    #[inline]
+    fn output_bits(&self, design: &Design<'_>, net: NetId) -> Bits<WORDS> {
+        let Some(gate) = design.driving_gate(net) else { return Bits::ZERO };
+        design.cells.simulate(gate.cell, gate.output_number(net), |input| {
+            self.entry(design.net(gate.pin(input))).bits
+        })
+    }
+
+    /// Simulates an inner net after those that it reads, and makes it a divisor.
+    fn simulate(&mut self, design: &Design<'_>, slot: Slot) {
+        let Entry { net, place, cone_bit, .. } = self.entries[slot];
+        let Some(gate) = design.driving_gate(net).filter(|_| place == Place::Inner) else { return };
+        let (mut keeps, mut fanins) = (cone_bit, 0);
+        for fanin in design.fanins(gate) {
+            self.simulate(design, self.slots[fanin]);
+            keeps |= self.entry(fanin).keeps;
+            fanins |= self.entry(fanin).divisor_bit;
+        }
+        let bits = self.output_bits(design, net);
+        self.entries[slot] = Entry { place: Place::Simulated, bits, keeps, ..self.entries[slot] };
+        self.add_divisor(slot, fanins);
+    }
+
+    /// Nets with the same function or its complement make one divisor.
+    fn add_divisor(&mut self, slot: Slot, fanins: u64) {
+        let Entry { net, bits, keeps, .. } = self.entries[slot];
+        let differs_throughout = |a: Bits<WORDS>, b: Bits<WORDS>| {
+            let difference = a ^ b;
+            let negated = difference.0[0] & 1 == 1;
+            (difference.0[0].wrapping_add(1) <= 1 && difference.negated_if(negated).is_zero())
+                .then_some(negated)
+        };
+        if differs_throughout(bits, Bits::ZERO).is_some() {
+            return;
+        }
+        let mut known = self.divisors.iter().enumerate();
+        let position = match known
+            .find_map(|(at, divisor)| Some((at, differs_throughout(bits, divisor.bits)?)))
+        {
+            Some((position, negated)) => {
+                // Of two equal nets, the one that frees more wins. In a buffer tree neither does, and
+                // the one that the root's logic reads is the later to be simulated.
+                let present = &mut self.divisors[position].nets[usize::from(negated)];
+                let is_better = |(_, theirs): (NetId, ConeSet)| {
+                    keeps & !theirs == 0 && (fanins != 0 || keeps != theirs)
+                };
+                if present.is_none_or(is_better) {
+                    *present = Some((net, keeps));
+                }
+                position
+            }
+            None => {
+                self.divisors.push(Divisor { bits, nets: [Some((net, keeps)), None], fanins });
+                self.divisors.len() - 1
+            }
+        };
+        self.entries[slot].divisor_bit = 1 << position;
+    }
+
+    /// The patterns at which some net that leaves the window depends on the root.
+    fn care_set(&mut self, design: &Design<'_>, root: Slot, bits: Bits<WORDS>) -> Bits<WORDS> {
+        if self.observers.is_empty() {
+            return !Bits::ZERO;
+        }
+        let outputs = || self.observers.iter().flat_map(|&gate| design.gate(gate).outputs());
+        let nets: Vec<_> = outputs().collect();
+        let mut simulate_with = |root_bits| {
+            self.entries[root].bits = root_bits;
+            let values = nets.iter().map(|&net| {
+                let bits = self.output_bits(design, net);
+                self.entries[self.slots[net]].bits = bits;
+                bits
+            });
+            values.collect::<Vec<_>>()
+        };
+        let (flipped, plain) = (simulate_with(!bits), simulate_with(bits));
+        let is_inside =
+            |pin| design.owner(pin).is_some_and(|(gate, _)| self.observers.contains(&gate));
+        let leaving = (0..nets.len()).filter(|&at| !design.readers(nets[at]).all(is_inside));
+        leaving.fold(Bits::ZERO, |care, at| care | flipped[at] ^ plain[at])
+    }
+
+    /// Adds the gates outside the root's logic that read only divisors.
+    fn add_side_divisors(&mut self, design: &Design<'_>) {
+        let mut next = Slot::new(0);
+        while let Some(&Entry { net, place, .. }) = self.entries.get(next) {
+            next = next + 1;
+            if place != Place::Simulated {
+                continue;
+            }
+            for (id, _) in design.readers(net).take(MAX_READERS).filter_map(|pin| design.owner(pin))
+            {
+                let gate = design.gate(id);
+                let is_known = |net| {
+                    self.slot(net).is_some_and(|slot| self.entries[slot].place == Place::Simulated)
+                };
+                if !design.fanins(gate).all(is_known) {
+                    continue;
+                }
+                for output in gate.outputs().filter(|&output| design.fanout(output) > 0) {
+                    if self.divisors.is_full() || self.entries.len() >= 2 * MAX_DIVISORS {
+                        return;
+                    } else if self.slot(output).is_none() {
+                        let slot = self.add(design, output, Place::Simulated);
+                        self.entries[slot].bits = self.output_bits(design, output);
+                        self.add_divisor(slot, 0);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Whether a short search shows that `net` does not depend on `root`.
+fn is_independent(
+    design: &Design<'_>,
+    net: NetId,
+    root: NetId,
+    is_before: &impl Fn(GateId) -> bool,
+) -> bool {
+    let mut pending = ArrayVec::<_, { MAX_SEARCHED * MAX_INPUTS }>::from_iter([net]);
+    let mut searched = ArrayVec::<_, MAX_SEARCHED>::new();
+    while let Some(net) = pending.pop() {
+        if net == root {
+            return false;
+        }
+        if let Some(gate) =
+            design.driver(net).filter(|&gate| !is_before(gate) && !searched.contains(&gate))
+        {
+            if searched.try_push(gate).is_err() {
+                return false;
+            }
+            pending.extend(design.fanins(design.gate(gate)));
+        }
+    }
+    true
+}

@@ -1,0 +1,118 @@
+//! The sizing sweep: each gate in turn tries other sizes of its cell, and other pin orders.
+
+use arrayvec::ArrayVec;
+
+use super::alternatives::{Alternatives, reordered};
+use super::trials::{LEAST_GAIN, Trials};
+use crate::mapper::knob;
+use crate::mapper::netlist::cells::{CellId, MAX_INPUTS};
+use crate::mapper::netlist::editable::{Design, GateId};
+use crate::mapper::netlist::patch::PatchNet;
+use crate::mapper::timing::linear_model::TypicalGate;
+use crate::mapper::timing::table_timer::TableTimer;
+use crate::mapper::timing::{NetOutlook, Timer};
+
+/// Sizes of one gate that the timer prices, of those that the linear model likes best.
+const SIZES_PRICED: usize = 2;
+
+pub(super) struct Sizing<'a, 't> {
+    pub(super) alternatives: &'a Alternatives<'a>,
+    pub(super) typical: TypicalGate,
+    /// Without it, only pins are swapped.
+    pub(super) resizes: bool,
+    pub(super) trials: Trials<TableTimer<'t>>,
+}
+
+impl<'t> Sizing<'_, 't> {
+    pub(super) fn sweep(&mut self, design: &mut Design<'_>, timer: &mut TableTimer<'t>) {
+        for mut gate in design.gate_ids() {
+            timer.visit(design, gate);
+            let outputs = design.gate(gate).outputs().map(|net| timer.outlook(net));
+            let Some(output) = outputs.min_by(|a, b| a.slack.total_cmp(&b.slack)) else { continue };
+            if self.resizes {
+                self.try_sizes(design, timer, gate, &output);
+                gate =
+                    self.trials.apply_best(design, timer).map_or(gate, |applied| applied.gate(0));
+            }
+            // Another pin order gains a fraction of a gate's delay at most.
+            if output.delay_price * self.typical.delay > knob!("swap_gate", 10.0) * LEAST_GAIN {
+                let cell = design.gate(gate).cell;
+                for swap in &self.alternatives.of(cell).swaps {
+                    self.try_replacement(design, timer, gate, cell, swap, |output| output);
+                }
+                self.trials.apply_best(design, timer);
+            }
+        }
+    }
+
+    fn try_sizes(
+        &mut self,
+        design: &Design<'_>,
+        timer: &TableTimer<'t>,
+        id: GateId,
+        output: &NetOutlook,
+    ) {
+        let (gate, alternatives) = (design.gate(id), self.alternatives);
+        let sizes = &alternatives.of(gate.cell).sizes;
+        if sizes.is_empty() {
+            return;
+        }
+        let inputs: ArrayVec<_, MAX_INPUTS> =
+            design.fanins(gate).map(|net| timer.outlook(net)).collect();
+        let breaks_rules = inputs.iter().any(|input| input.breaks_rules)
+            || gate.outputs().any(|net| timer.outlook(net).breaks_rules);
+        let load_prices: ArrayVec<_, MAX_INPUTS> =
+            inputs.iter().map(|input| input.load_price).collect();
+        let estimate = |cell| estimate(alternatives, &self.typical, cell, &load_prices, output);
+        let present = estimate(gate.cell);
+        // The linear model is trusted to within this much of what is at stake in time.
+        let doubt = knob!("size_doubt", 0.3) * (present - design.cells.area(gate.cell));
+        let mut ranked: Vec<_> = sizes.iter().map(|size| (estimate(size.cell), size)).collect();
+        if !breaks_rules {
+            ranked.retain(|&(cost, _)| cost < present + doubt + output.spill_price);
+            ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+            ranked.truncate(SIZES_PRICED);
+        }
+        for (_, size) in ranked {
+            self.try_replacement(design, timer, id, size.cell, &size.inputs, |output| {
+                size.outputs[output].into()
+            });
+        }
+    }
+
+    fn try_replacement(
+        &mut self,
+        design: &Design<'_>,
+        timer: &TableTimer<'t>,
+        gate: GateId,
+        cell: CellId,
+        pin_order: &[u8],
+        new_output: impl Fn(usize) -> usize,
+    ) {
+        let gate = design.gate(gate);
+        let inputs: ArrayVec<_, MAX_INPUTS> = design.fanins(gate).map(PatchNet::Old).collect();
+        self.trials.patch.add_gate(cell, 0, reordered(&inputs, pin_order));
+        for (output, net) in gate.outputs().enumerate() {
+            self.trials
+                .patch
+                .move_all(net, PatchNet::New { gate: 0, output: new_output(output) as u8 });
+        }
+        self.trials.offer(design, timer);
+    }
+}
+
+/// What a cell would cost in a gate's place, in area, by the linear model. `load_prices` are those of
+/// the nets on its pins. Sizes of one cell nearly always list their pins in the same order.
+pub(super) fn estimate(
+    alternatives: &Alternatives<'_>,
+    typical: &TypicalGate,
+    cell: CellId,
+    load_prices: &[f32],
+    output: &NetOutlook,
+) -> f32 {
+    let timing = &alternatives.model.cells[cell][0];
+    let pins: f32 = load_prices.iter().zip(timing.loads).map(|(price, load)| price * load).sum();
+    let unloaded = timing.delays.iter().sum::<f32>() / load_prices.len().max(1) as f32;
+    let delay = unloaded + timing.drive * output.load / typical.pin_load;
+    alternatives.cells.area(cell) + pins * typical.pin_load + output.delay_price * delay
+}

@@ -1,0 +1,264 @@
+//! One run of the passes, from the circuit to a netlist, and what all runs of one call share.
+
+use super::circuit::Aig;
+use super::circuit::subject::{NodeOrder, Subject};
+use super::cover::extract::Ports;
+use super::cover::{Balance, Cover, Objective, Surroundings};
+use super::cuts::delay_model::DelayModel;
+use super::cuts::graph::CutGraph;
+use super::cuts::working_library::WorkingLibrary;
+use super::improve::{Improver, TableGoal};
+use super::netlist::cells::{CellId, Cells};
+use super::netlist::editable::Design;
+use super::options::MapOptions;
+use super::plan::Plan;
+use super::timing::analysis::{self, Analysis};
+use super::timing::arcs::Arcs;
+use super::timing::constraints::Constraints;
+use super::timing::linear_model::TypicalGate;
+use super::{knob, parallel, setup};
+use crate::{Networks, Result};
+
+/// What one run aims for.
+#[derive(Clone, Copy)]
+pub(super) enum Aim {
+    Area,
+    /// With fixed delays the least delay, and with tables a good balance of delay and area.
+    Speed,
+    /// The least area within a time. With tables, `urgency` is a first guess at how dear delay has
+    /// to be, where 1 is as for [`Aim::Speed`].
+    Within {
+        target: f64,
+        urgency: f32,
+    },
+}
+
+/// A library's tables, ready for the passes.
+pub(super) struct Tables<'a> {
+    pub(super) arcs: Arcs<'a>,
+    pub(super) typical: TypicalGate,
+}
+
+pub(super) struct Job<'a> {
+    pub(super) aig: &'a Aig,
+    pub(super) options: &'a MapOptions,
+    pub(super) cells: &'a Cells<'a>,
+    pub(super) placeable: Vec<CellId>,
+    /// `None` for fixed delays.
+    pub(super) tables: Option<Tables<'a>>,
+    /// `None` at low effort.
+    pub(super) networks: Option<Networks<'a>>,
+    pub(super) constraints: Constraints,
+    pub(super) ports: Ports,
+    pub(super) threads: usize,
+    pub(super) progress: &'a dyn Fn(&'static str, f32),
+}
+
+/// A netlist and its timing.
+pub(super) struct Outcome<'a> {
+    pub(super) design: Design<'a>,
+    pub(super) analysis: Analysis,
+}
+
+impl<'a> Job<'a> {
+    /// The passes, in order.
+    pub(super) fn run(&self, aim: Aim) -> Result<Outcome<'a>> {
+        let tables = self.tables.as_ref().filter(|_| !matches!(aim, Aim::Area));
+        let order = if tables.is_some() { NodeOrder::ByLevel } else { NodeOrder::AsGiven };
+        let subject = Subject::new(self.aig, order)?;
+        let plan = Plan::new(self.options.effort, subject.and_count(), tables.is_some());
+        let (library, surroundings) = self.working_library(&subject, aim, tables)?;
+
+        (self.progress)("cuts", 0.0);
+        let graph = CutGraph::new(&library, self.networks.as_ref(), subject, plan.cuts)?;
+        (self.progress)("covering", 0.1);
+        let mut design = self.cover(&graph, &surroundings, &plan, aim)?;
+        drop(graph);
+
+        let progress = |pass, done: f32| (self.progress)(pass, 0.25 + 0.75 * done);
+        let improver = Improver {
+            library: &library,
+            networks: self.networks.as_ref(),
+            constraints: &self.constraints,
+            surroundings: &surroundings,
+            support_limits: plan.support_limits,
+            threads: self.threads,
+            progress: &progress,
+        };
+        match (tables, aim) {
+            (Some(tables), _) => {
+                let goal = self.table_goal(tables, aim, &plan);
+                if goal.buffers {
+                    improver.plant_trees(&mut design, &goal);
+                }
+                improver.with_tables(&mut design, &goal);
+            }
+            (None, Aim::Area) => {
+                improver.with_fixed_delays(&mut design, f64::INFINITY, plan.resynthesis_sweeps)
+            }
+            (None, Aim::Speed) => {
+                improver.with_fixed_delays(&mut design, 0.0, plan.resynthesis_sweeps)
+            }
+            (None, Aim::Within { target, .. }) => {
+                improver.with_fixed_delays(&mut design, target, plan.resynthesis_sweeps)
+            }
+        }
+        if self.tables.is_none() && self.options.buffering && self.options.max_fanout.is_some() {
+            improver.limit_fanouts(&mut design);
+        }
+        let mut outcome = self.analysed(design);
+        if tables.is_none()
+            && self.tables.is_some()
+            && !outcome.analysis.report.violations.is_empty()
+        {
+            outcome = self.refine(outcome.design, Aim::Area)?;
+        }
+        Ok(outcome)
+    }
+
+    /// Runs the passes that edit a netlist on one that is mapped already. It needs tables.
+    pub(super) fn refine(&self, mut design: Design<'a>, aim: Aim) -> Result<Outcome<'a>> {
+        if let Some(tables) =
+            self.tables.as_ref().filter(|_| self.options.buffering || self.options.sizing)
+        {
+            let plan = Plan::new(self.options.effort, design.gate_ids().len(), true);
+            let (library, surroundings) = self.table_library(tables)?;
+            let is_repair = matches!(aim, Aim::Area);
+            let improver = Improver {
+                library: &library,
+                networks: self.networks.as_ref().filter(|_| !is_repair),
+                constraints: &self.constraints,
+                surroundings: &surroundings,
+                support_limits: plan.support_limits,
+                threads: self.threads,
+                progress: self.progress,
+            };
+            let goal = self.table_goal(tables, aim, &plan);
+            if is_repair && goal.buffers {
+                improver.plant_trees(&mut design, &goal);
+            }
+            improver.with_tables(&mut design, &goal);
+        }
+        Ok(self.analysed(design))
+    }
+
+    fn analysed(&self, design: Design<'a>) -> Outcome<'a> {
+        let timing = self.tables.as_ref().map(|tables| tables.arcs.timing);
+        Outcome { analysis: analysis::analyse(&design, &self.constraints, timing), design }
+    }
+
+    fn exponent(aim: Aim) -> f32 {
+        let usual = knob!("exponent", 2.0);
+        match aim {
+            Aim::Area => 0.0,
+            Aim::Speed => usual,
+            Aim::Within { urgency, .. } => usual * urgency,
+        }
+    }
+
+    fn table_goal<'g>(&self, tables: &'g Tables<'a>, aim: Aim, plan: &'g Plan) -> TableGoal<'g> {
+        TableGoal {
+            arcs: &tables.arcs,
+            typical: tables.typical,
+            exponent: Self::exponent(aim),
+            target: if let Aim::Within { target, .. } = aim { Some(target as f32) } else { None },
+            buffers: self.options.buffering,
+            resizes: self.options.sizing,
+            sweeps: &plan.sweeps,
+        }
+    }
+
+    fn table_library(&self, tables: &Tables<'a>) -> Result<(WorkingLibrary<'a>, Surroundings)> {
+        let model = tables.arcs.delay_model(self.cells, &self.placeable, &tables.typical);
+        let covering = setup::small_sizes(self.cells, &self.placeable, knob!("size_ratio", 1.35));
+        let surroundings = tables.arcs.surroundings(&self.constraints, &tables.typical);
+        Ok((WorkingLibrary::new(self.cells, &covering, model)?, surroundings))
+    }
+
+    fn working_library(
+        &self,
+        subject: &Subject,
+        aim: Aim,
+        tables: Option<&Tables<'a>>,
+    ) -> Result<(WorkingLibrary<'a>, Surroundings)> {
+        if let Some(tables) = tables {
+            return self.table_library(tables);
+        }
+        // No fast cover is slower than the slowest gate of two inputs on every level, with an inverter.
+        let narrow = self
+            .placeable
+            .iter()
+            .map(|&cell| self.cells.get(cell))
+            .filter(|cell| cell.inputs().len() == 2)
+            .take(8);
+        let delays = narrow
+            .flat_map(|cell| cell.outputs())
+            .flat_map(|output| output.timings())
+            .map(|arc| arc.delay());
+        let latest =
+            self.constraints.sources.iter().map(|source| source.arrival).fold(0.0, f32::max);
+        let mut horizon =
+            f64::from(latest) + 2.0 * delays.fold(1e-9, f64::max) * (subject.depth() + 1) as f64;
+        if let Aim::Within { target, .. } = aim {
+            horizon = horizon.max(target);
+        }
+        let grid = DelayModel::grid(horizon);
+        let rounded_up = |time: f32| ((f64::from(time) / grid).ceil() * grid) as f32;
+        let surroundings = Surroundings {
+            sources: self
+                .constraints
+                .sources
+                .iter()
+                .map(|source| (rounded_up(source.arrival), 0.0))
+                .collect(),
+            sinks: self
+                .constraints
+                .sinks
+                .iter()
+                .map(|sink| (rounded_up(sink.margin), 1.0))
+                .collect(),
+        };
+        let model = DelayModel::fixed(self.cells, &self.placeable, horizon);
+        let covering = match aim {
+            Aim::Area => setup::small_sizes(self.cells, &self.placeable, 1.0),
+            _ => self.placeable.clone(),
+        };
+        Ok((WorkingLibrary::new(self.cells, &covering, model)?, surroundings))
+    }
+
+    fn cover(
+        &self,
+        graph: &CutGraph<'_>,
+        surroundings: &Surroundings,
+        plan: &Plan,
+        aim: Aim,
+    ) -> Result<Design<'a>> {
+        let objective = match (&self.tables, aim) {
+            (_, Aim::Area) => Objective::Area,
+            (Some(Tables { typical, .. }), _) => Objective::Balance(Balance {
+                exponent: Self::exponent(aim) * knob!("cover_exponent", 1.0),
+                stage_delay: typical.delay,
+                buffered_fanout: if self.options.buffering {
+                    knob!("knee", 4.0)
+                } else {
+                    f32::INFINITY
+                },
+                buffer_area: knob!("buffer_area", 0.05),
+            }),
+            (None, Aim::Speed) => Objective::AreaBy(0.0),
+            (None, Aim::Within { target, .. }) => Objective::AreaBy((target as f32).next_down()),
+        };
+        let fastest = Cover::fastest(graph, surroundings, objective)?;
+        let best = match &plan.schedules[..] {
+            [only] => fastest.recovered(only),
+            several => {
+                let covers =
+                    parallel::map(&mut vec![(); self.threads], several.len(), |(), job| {
+                        fastest.clone().recovered(&several[job])
+                    });
+                covers.into_iter().min_by(|a, b| a.cost().total_cmp(&b.cost())).unwrap_or(fastest)
+            }
+        };
+        best.to_design(self.cells, &self.ports)
+    }
+}

@@ -1,0 +1,179 @@
+//! The library's cells as a netlist needs them: an id, an area to add up, and logic to simulate.
+
+use std::ops::{BitAnd, BitOr, BitXor, Not};
+use std::sync::OnceLock;
+
+use index_vec::IndexVec;
+
+use crate::mapper::ids::define_id;
+use crate::truth::bits::set_bits;
+use crate::truth::expr_write::cover;
+use crate::{Cell, Index, Status, TruthTable};
+
+define_id! {
+    /// A position in [`Index::cells`].
+    pub(in crate::mapper) struct CellId;
+}
+
+/// The most inputs of a cell that the mapper places, and so the most leaves in a cut.
+pub(in crate::mapper) const MAX_INPUTS: usize = 12;
+
+/// Areas are capped at this many typical cells, so that no sum of them overflows an `f32`.
+const LARGEST_AREA: f64 = 1e9;
+
+pub(in crate::mapper) struct Cells<'a> {
+    pub(in crate::mapper) index: &'a Index,
+    /// The library's area that counts as 1.
+    pub(in crate::mapper) area_unit: f64,
+    areas: IndexVec<CellId, f32>,
+    roles: IndexVec<CellId, Role>,
+    /// Per cell and output, made at first use.
+    logic: IndexVec<CellId, OnceLock<Box<[SumOfProducts]>>>,
+}
+
+/// Whether a cell only passes a signal on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::mapper) enum Role {
+    Buffer,
+    Inverter,
+    Other,
+}
+
+impl<'a> Cells<'a> {
+    pub(in crate::mapper) fn new(index: &'a Index) -> Self {
+        let usable = index.cells().iter().filter(|cell| cell.status() == Status::Usable);
+        let mut areas: Vec<_> = usable.map(Cell::area).filter(|&area| area > 0.0).collect();
+        areas.sort_by(f64::total_cmp);
+        // A power of two keeps equal sums of areas equal.
+        let unit = areas.get(areas.len() / 2).map(|median| median.log2().floor().exp2());
+        let area = |cell: &Cell| match unit {
+            Some(unit) => (cell.area() / unit).clamp(0.0, LARGEST_AREA) as f32,
+            None => (cell.inputs().len() + cell.outputs().len()) as f32,
+        };
+        let role = |cell: &Cell| match (cell.inputs(), cell.outputs()) {
+            ([_], [output]) => match output.truth().map(|truth| [truth.value(0), truth.value(1)]) {
+                Some([false, true]) => Role::Buffer,
+                Some([true, false]) => Role::Inverter,
+                _ => Role::Other,
+            },
+            _ => Role::Other,
+        };
+        Self {
+            index,
+            area_unit: unit.unwrap_or(1.0),
+            areas: index.cells().iter().map(area).collect(),
+            roles: index.cells().iter().map(role).collect(),
+            logic: index.cells().iter().map(|_| OnceLock::new()).collect(),
+        }
+    }
+
+    pub(in crate::mapper) fn ids(&self) -> impl ExactSizeIterator<Item = CellId> + use<> {
+        (0..self.areas.len()).map(CellId::new)
+    }
+
+    #[inline]
+    pub(in crate::mapper) fn get(&self, cell: CellId) -> &'a Cell {
+        &self.index.cells()[cell.index()]
+    }
+
+    /// What the mapper minimises: the cell's area in a unit near that of the median cell or, in a
+    /// library without areas, its number of pins.
+    #[inline]
+    pub(in crate::mapper) fn area(&self, cell: CellId) -> f32 {
+        self.areas[cell]
+    }
+
+    #[inline]
+    pub(in crate::mapper) fn role(&self, cell: CellId) -> Role {
+        self.roles[cell]
+    }
+
+    /// The values of one output of a cell, given those of each input.
+    #[inline]
+    pub(in crate::mapper) fn simulate<const WORDS: usize>(
+        &self,
+        cell: CellId,
+        output: usize,
+        input: impl Fn(usize) -> Bits<WORDS>,
+    ) -> Bits<WORDS> {
+        let all_outputs = || {
+            let truths = self.get(cell).outputs().iter().filter_map(|output| output.truth());
+            truths.map(SumOfProducts::new).collect()
+        };
+        let logic = &self.logic[cell].get_or_init(all_outputs)[output];
+        let mut sum = Bits::ZERO;
+        for &cube in &logic.cubes {
+            let mut product = !Bits::ZERO;
+            for literal in set_bits(cube) {
+                product = product & input(literal >> 1).negated_if(literal & 1 == 1);
+            }
+            sum = sum | product;
+        }
+        sum.negated_if(logic.negated)
+    }
+}
+
+/// A function or its complement, whichever has fewer cubes. A cube has bit `2 * i` set if it needs
+/// input `i` high, and the next bit if it needs it low.
+struct SumOfProducts {
+    cubes: Vec<u64>,
+    negated: bool,
+}
+
+impl SumOfProducts {
+    fn new(truth: &TruthTable) -> Self {
+        let (on, off) = (cover(truth), cover(&!truth.clone()));
+        let negated = off.len() < on.len();
+        Self { cubes: if negated { off } else { on }, negated }
+    }
+}
+
+/// The values of one signal under `64 * WORDS` input patterns.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(in crate::mapper) struct Bits<const WORDS: usize>(pub(in crate::mapper) [u64; WORDS]);
+
+impl<const WORDS: usize> Bits<WORDS> {
+    pub(in crate::mapper) const ZERO: Self = Self([0; WORDS]);
+
+    #[inline]
+    pub(in crate::mapper) fn negated_if(self, negate: bool) -> Self {
+        self ^ Self([u64::from(negate).wrapping_neg(); WORDS])
+    }
+
+    #[inline]
+    pub(in crate::mapper) fn is_zero(self) -> bool {
+        self.0.iter().fold(0, |any, word| any | word) == 0
+    }
+
+    /// The first pattern at which the signal is 1.
+    #[inline]
+    pub(in crate::mapper) fn first(self) -> Option<usize> {
+        let word = self.0.iter().position(|&word| word != 0)?;
+        Some(64 * word + self.0[word].trailing_zeros() as usize)
+    }
+}
+
+macro_rules! wordwise {
+    ($name:ident, $method:ident) => {
+        impl<const WORDS: usize> $name for Bits<WORDS> {
+            type Output = Self;
+
+            #[inline]
+            fn $method(self, other: Self) -> Self {
+                Self(std::array::from_fn(|i| self.0[i].$method(other.0[i])))
+            }
+        }
+    };
+}
+wordwise!(BitAnd, bitand);
+wordwise!(BitOr, bitor);
+wordwise!(BitXor, bitxor);
+
+impl<const WORDS: usize> Not for Bits<WORDS> {
+    type Output = Self;
+
+    #[inline]
+    fn not(self) -> Self {
+        self.negated_if(true)
+    }
+}

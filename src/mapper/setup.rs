@@ -1,0 +1,227 @@
+//! Turning the options into what the passes need: the cells that may be placed, and constraints.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::cover::extract::Ports;
+use super::netlist::boundary::Boundary;
+use super::netlist::cells::{CellId, Cells, MAX_INPUTS};
+use super::options::MapOptions;
+use super::timing::constraints::{
+    Constraints, Driver, LONG_AGO, OutsidePin, SinkConstraint, SourceConstraint,
+};
+use super::timing::table_timer::MAX_OUTPUTS;
+use crate::{
+    Cell, Edge, Error, Goal, Index, LibraryTiming, Result, Role, Status, TruthTable, Warning,
+};
+
+/// Cells that a warning names before it only counts the rest.
+const NAMED: usize = 3;
+
+/// Refuses numbers that mean nothing.
+pub(super) fn check(options: &MapOptions) -> Result<()> {
+    if let Goal::AreaBy(time) = options.goal
+        && (time.is_nan() || time < 0.0)
+    {
+        return Err(Error::argument(format!("the required time must be 0 or more, not {time}")));
+    }
+    let times = options.arrival_times.iter().chain(&options.required_times);
+    let times = times.map(|(port, &time)| (format!("the time of port {port}"), time));
+    for (what, value) in times.chain([("the output load".into(), options.output_load)]) {
+        if !(0.0..=1e15).contains(&value) {
+            return Err(Error::argument(format!("{what} must be from 0 to 1e15, not {value}")));
+        }
+    }
+    match options.max_fanout {
+        Some(fanout @ ..2) => {
+            Err(Error::argument(format!("the most fanout must be 2 or more, not {fanout}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The library's timing, unless the netlist is to be timed with fixed delays.
+pub(super) fn tables<'a>(
+    index: &'a Index,
+    options: &MapOptions,
+    warnings: &mut Vec<Warning>,
+) -> Result<Option<LibraryTiming<'a>>> {
+    if !options.fixed_delays && index.has_tables() {
+        return index.timing().map(Some);
+    }
+    let wants_loads = options.driver.is_some() || options.output_load > 0.0;
+    let is_old = index.format_version() == 1
+        && index.cells().iter().any(|c| c.format() == Some(crate::Format::Liberty));
+    if is_old && !options.fixed_delays {
+        if wants_loads {
+            // An index of format version 1 has no timing, and this error says what to do about it.
+            index.timing()?;
+        }
+        warnings.push(Warning::new("the index holds no timing tables, so delays are fixed and nothing is buffered or sized; build it again"));
+    } else if wants_loads {
+        warnings.push(Warning::new(
+            "delays are fixed, so the driver and the output load make no difference",
+        ));
+    }
+    Ok(None)
+}
+
+fn functions(cell: &Cell) -> Vec<&TruthTable> {
+    cell.outputs().iter().filter_map(|output| output.truth()).collect()
+}
+
+/// The cells that the mapper may place, smallest first.
+///
+/// A Liberty cell that is meant for clock trees or for adding delay is left out if an ordinary cell
+/// of its function is no larger.
+pub(super) fn placeable_cells(
+    cells: &Cells<'_>,
+    options: &MapOptions,
+    warnings: &mut Vec<Warning>,
+) -> Vec<CellId> {
+    let mut placeable: Vec<_> =
+        cells.ids().filter(|&id| cells.get(id).status() == Status::Usable).collect();
+    let is_too_wide = |&id: &CellId| {
+        cells.get(id).inputs().len() > MAX_INPUTS || cells.get(id).outputs().len() > MAX_OUTPUTS
+    };
+    let passed_over: Vec<_> =
+        placeable.iter().filter(|id| is_too_wide(id)).map(|&id| cells.get(id).name()).collect();
+    if !passed_over.is_empty() {
+        let more = passed_over.len().checked_sub(NAMED).filter(|&more| more > 0);
+        warnings.push(Warning::new(format!(
+            "the mapper places cells of up to {MAX_INPUTS} inputs and {MAX_OUTPUTS} outputs, so it passes over {}{}",
+            passed_over[..passed_over.len().min(NAMED)].join(", "),
+            more.map_or(String::new(), |more| format!(" and {more} more")),
+        )));
+    }
+    placeable.retain(|id| {
+        let cell = cells.get(*id);
+        !is_too_wide(id)
+            && (options.multi_output || cell.outputs().len() == 1 || cell.inputs().is_empty())
+    });
+    placeable.sort_by(|&a, &b| {
+        cells.area(a).total_cmp(&cells.area(b)).then(cells.get(a).role().cmp(&cells.get(b).role()))
+    });
+    let mut has_ordinary = HashSet::new();
+    placeable.retain(|&id| match cells.get(id) {
+        cell if cell.role() == Role::Ordinary => {
+            has_ordinary.insert(functions(cell));
+            true
+        }
+        cell => {
+            cell.format() != Some(crate::Format::Liberty)
+                || !has_ordinary.contains(&functions(cell))
+        }
+    });
+    placeable
+}
+
+/// Those of `placeable` that are at most `ratio` times as large as the smallest with their function.
+pub(super) fn small_sizes(cells: &Cells<'_>, placeable: &[CellId], ratio: f32) -> Vec<CellId> {
+    let mut smallest = HashMap::new();
+    let is_small = |&&id: &&CellId| {
+        let &mut (first, area) =
+            smallest.entry(functions(cells.get(id))).or_insert((id, cells.area(id)));
+        id == first || cells.area(id) <= ratio * area
+    };
+    placeable.iter().filter(is_small).copied().collect()
+}
+
+/// The time against which the sinks' margins are measured, if there is any time to meet.
+pub(super) fn target(options: &MapOptions) -> Option<f64> {
+    match options.goal {
+        Goal::AreaBy(time) if time < f64::INFINITY => Some(time),
+        _ => options.required_times.values().copied().reduce(f64::max),
+    }
+}
+
+/// `timing` is `None` for fixed delays.
+pub(super) fn constraints(
+    boundary: &Boundary<'_, '_>,
+    options: &MapOptions,
+    timing: Option<LibraryTiming<'_>>,
+) -> Result<Constraints> {
+    let aig = boundary.circuit();
+    if let Some(name) = options.arrival_times.keys().find(|name| !aig.has_input(name)) {
+        return Err(Error::argument(format!("the circuit has no input {name}")));
+    }
+    let outputs: HashSet<_> = aig
+        .outputs
+        .iter()
+        .filter(|_| !options.required_times.is_empty())
+        .map(|port| &port.name)
+        .collect();
+    if let Some(name) =
+        options.required_times.keys().find(|name| name.is_empty() || !outputs.contains(name))
+    {
+        return Err(Error::argument(format!("the circuit has no output {name}")));
+    }
+    let driver = match (timing, &options.driver) {
+        (Some(timing), Some(name)) => Driver::Cell(driving_cell(timing, name)?),
+        _ => Driver::Ideal,
+    };
+    let possible_driver = timing.filter(|_| options.registered_inputs).and_then(|timing| {
+        let smallest = timing.flip_flops(Edge::Rise).into_iter().next()?;
+        Some(OutsidePin {
+            cell: CellId::new(smallest.cell_id()),
+            pin: smallest.output().or(smallest.inverted_output())?,
+        })
+    });
+    let flip_flop = |latch| boundary.flip_flop(latch).filter(|_| timing.is_some());
+
+    let inputs = aig.inputs.iter().map(|port| {
+        let arrival = options.arrival_times.get(&port.name).map_or(0.0, |&time| time as f32);
+        SourceConstraint { arrival, driver, possible_driver }
+    });
+    let states = (0..aig.latches.len()).map(|latch| {
+        let output = flip_flop(latch)
+            .map(|pins| OutsidePin { cell: CellId::new(pins.cell_id), pin: pins.output });
+        SourceConstraint {
+            arrival: 0.0,
+            driver: output.map_or(driver, Driver::FlipFlop),
+            possible_driver: None,
+        }
+    });
+
+    let target = target(options);
+    let has_deadline = matches!(options.goal, Goal::Delay)
+        || matches!(options.goal, Goal::AreaBy(time) if time.is_finite());
+    let usual_margin = if has_deadline || target.is_none() { 0.0 } else { LONG_AGO };
+    let outputs = aig.outputs.iter().map(|port| {
+        let own = options.required_times.get(&port.name).zip(target);
+        let margin = own.map_or(usual_margin, |(required, target)| (target - required) as f32);
+        SinkConstraint { margin, load: options.output_load as f32, flip_flop: None }
+    });
+    let next_states = (0..aig.latches.len()).map(|latch| {
+        let data = flip_flop(latch)
+            .map(|pins| OutsidePin { cell: CellId::new(pins.cell_id), pin: pins.data });
+        SinkConstraint { margin: usual_margin, load: 0.0, flip_flop: data }
+    });
+    Ok(Constraints {
+        sources: inputs.chain(states).collect(),
+        sinks: outputs.chain(next_states).collect(),
+        max_fanout: options.max_fanout.map_or(f32::INFINITY, |fanout| fanout as f32),
+    })
+}
+
+/// The first output of the named cell that has a timing arc.
+fn driving_cell(timing: LibraryTiming<'_>, name: &str) -> Result<OutsidePin> {
+    let Some(cell) = timing.index().cells().iter().position(|cell| cell.name() == name) else {
+        return Err(Error::argument(format!("the library has no cell {name} to drive the inputs")));
+    };
+    match timing.cell(cell).arcs().next().map(|arc| arc.to()) {
+        Some(crate::Terminal::Output(pin)) => Ok(OutsidePin { cell: CellId::new(cell), pin }),
+        _ => Err(Error::argument(format!(
+            "cell {name} has no timing arc, so it cannot drive the inputs"
+        ))),
+    }
+}
+
+pub(super) fn ports(boundary: &Boundary<'_, '_>) -> Ports {
+    let (aig, clocks) = (boundary.circuit(), boundary.clock_sources());
+    let outputs = boundary.registered_outputs().into_iter().map(|is_registered| !is_registered);
+    Ports {
+        exclusive: outputs.chain(aig.latches.iter().map(|_| false)).collect(),
+        constant_source: (0..aig.sources().count())
+            .find(|source| clocks.binary_search(source).is_err()),
+    }
+}

@@ -1,0 +1,295 @@
+//! Pricing a patch with the [`TableTimer`], and keeping the timer up to date when one is applied.
+//!
+//! A patch affects three kinds of readers: those that it moves, those that stay on a net whose load
+//! it changes, and its own new gates. Every path that gets faster or slower runs through a reader of
+//! the first two kinds, so the price is the change in those readers' weights.
+
+use super::constraints::{Burden, ByEdge, Limits};
+use super::table_timer::{MAX_OUTPUTS, NetState, PerPin, PinState, TableTimer};
+use super::waveform::{Demand, DemandSum, Waveform};
+use super::{NetOutlook, Timer};
+use crate::mapper::netlist::cells::CellId;
+use crate::mapper::netlist::editable::{Design, GateId, NetId, PinId};
+use crate::mapper::netlist::patch::{Applied, Footprint, Patch, PatchNet};
+use crate::mapper::softmax::{exp, ln};
+
+/// A net with more readers keeps its old demand after a patch, which keeps a sweep linear.
+const MAX_RESUMMED: usize = 64;
+/// When readers leave a net, those that stay are taken to have at least this share of its weight,
+/// since the subtraction is not exact.
+const LEAST_SHARE: f32 = 1e-4;
+
+/// A net as it would be after the patch.
+#[derive(Clone, Copy)]
+struct Outcome {
+    /// In true time.
+    waveform: Waveform,
+    burden: Burden,
+    limits: Limits,
+}
+
+/// Readers that are on one net before the patch, and on one net after it.
+struct Group {
+    from: NetId,
+    to: PatchNet,
+    /// In the time of `from`.
+    demand: Demand,
+    /// The part of `demand`'s weight that is this group's.
+    share: ByEdge,
+    burden: Burden,
+}
+
+#[derive(Default)]
+pub(in crate::mapper) struct Scratch {
+    /// One for each touched net of the footprint, then [`MAX_OUTPUTS`] for each new gate.
+    outcomes: Vec<Outcome>,
+    groups: Vec<Group>,
+}
+
+fn slot(footprint: &Footprint, net: PatchNet) -> usize {
+    match net {
+        PatchNet::Old(net) => footprint.find(net).expect("a footprint has every net that is read"),
+        PatchNet::New { gate, output } => {
+            footprint.touched.len() + usize::from(gate) * MAX_OUTPUTS + usize::from(output)
+        }
+    }
+}
+
+impl TableTimer<'_> {
+    /// Sorts the readers of the touched nets into groups. The first are the remaining readers of
+    /// each touched net, in order.
+    fn form_groups(
+        &self,
+        design: &Design<'_>,
+        patch: &Patch,
+        footprint: &Footprint,
+        groups: &mut Vec<Group>,
+    ) {
+        groups.clear();
+        groups.extend(footprint.touched.iter().map(|touched| Group {
+            from: touched.net,
+            to: touched.destination.unwrap_or(PatchNet::Old(touched.net)),
+            demand: self.nets[touched.net].demand,
+            share: [1.0; 2],
+            burden: self.nets[touched.net].burden,
+        }));
+        let take_from = |group: &mut Group, demand: &Demand, burden: &Burden| {
+            group.burden.remove(burden);
+            for (edge, slew) in self.nets[group.from].waveform.slew.into_iter().enumerate() {
+                let later = demand.due(edge, slew) - group.demand.due(edge, slew);
+                group.share[edge] -= exp((-later / self.temperature).min(0.0));
+                group.demand.spill[edge] = (group.demand.spill[edge] - demand.spill[edge]).max(0.0);
+            }
+        };
+        for pin in footprint.dying.iter().flat_map(|&gate| design.gate(gate).pins()) {
+            let at = slot(footprint, PatchNet::Old(design.net(pin)));
+            if footprint.touched[at].remaining > 0 {
+                take_from(&mut groups[at], &self.pins[pin].demand, &self.pins[pin].burden);
+            }
+        }
+        for shift in &patch.moves {
+            let Some(pins) = &shift.pins else { continue };
+            let (demand, burden) = self.sum_pins(shift.from, &patch.moved_pins[pins.clone()]);
+            take_from(&mut groups[slot(footprint, PatchNet::Old(shift.from))], &demand, &burden);
+            groups.push(Group { from: shift.from, to: shift.to, demand, share: [1.0; 2], burden });
+        }
+        for (group, touched) in groups.iter_mut().zip(&footprint.touched) {
+            if touched.remaining == 0 {
+                group.burden = Burden::NONE;
+            }
+        }
+    }
+
+    fn sum_pins(&self, net: NetId, pins: &[PinId]) -> (Demand, Burden) {
+        let mut sum = DemandSum::new(self.nets[net].waveform.slew, self.temperature.recip());
+        let mut burden = Burden::NONE;
+        for &pin in pins {
+            sum.add(&self.pins[pin].demand);
+            burden.add(&self.pins[pin].burden);
+        }
+        (sum.total(), burden)
+    }
+
+    /// Works out the load and the waveform of every net that the patch touches or makes.
+    fn predict(&self, patch: &Patch, footprint: &Footprint, scratch: &mut Scratch) {
+        let Scratch { outcomes, groups } = scratch;
+        let empty =
+            Outcome { waveform: Waveform::STILL, burden: Burden::NONE, limits: Limits::NONE };
+        outcomes.clear();
+        outcomes.resize(footprint.touched.len() + patch.gates.len() * MAX_OUTPUTS, empty);
+        for group in groups.iter().filter(|group| group.burden.pins > 0.0) {
+            outcomes[slot(footprint, group.to)].burden.add(&group.burden);
+        }
+        for gate in &patch.gates {
+            for (&net, burden) in gate.inputs.iter().zip(&self.arcs.of(gate.cell).inputs) {
+                outcomes[slot(footprint, net)].burden.add(burden);
+            }
+        }
+        for (outcome, touched) in outcomes.iter_mut().zip(&footprint.touched) {
+            let old = &self.nets[touched.net];
+            outcome.waveform =
+                self.waveform(touched.net).reloaded(old.burden.load, outcome.burden.load);
+            outcome.limits = old.limits;
+        }
+        for (position, gate) in (0..).zip(&patch.gates) {
+            let first = slot(footprint, PatchNet::New { gate: position, output: 0 });
+            let mut pins: PerPin<_> =
+                gate.inputs.iter().map(|&net| outcomes[slot(footprint, net)].waveform).collect();
+            self.drive_cell(gate.cell, &mut pins, |output| outcomes[first + output].burden.load);
+            for arcs in &self.arcs.of(gate.cell).outputs {
+                let outcome = &mut outcomes[first + arcs.output];
+                (outcome.waveform, outcome.limits) =
+                    (pins[gate.inputs.len() + arcs.output], arcs.limits);
+            }
+        }
+    }
+
+    /// Past a weight of 1 a signal is on every critical path, and its true cost grows only linearly.
+    /// So the exponential goes on as a parabola, which cannot overflow.
+    #[inline]
+    fn weight_of_slack(&self, slack: f32) -> f32 {
+        let lateness = -slack / self.temperature;
+        if lateness > 0.0 { 1.0 + lateness * (1.0 + 0.5 * lateness) } else { exp(lateness) }
+    }
+
+    /// What it costs to have a cell drive this many fF, if that is past its limit.
+    pub(in crate::mapper) fn overload_cost(&self, cell: CellId, load: f32) -> f32 {
+        let burden = Burden { load: [load; 2], ..Burden::NONE };
+        self.rule_cost(&Waveform::STILL, &burden, &self.arcs.of(cell).outputs[0].limits)
+    }
+
+    /// What a group adds to the soft delay, in ps, when it gets this waveform in its own time.
+    #[inline]
+    fn delay_through(&self, group: &Group, waveform: &Waveform) -> f32 {
+        let of_edge = |edge: usize| {
+            let weight = self.weight_of_slack(group.demand.slack(edge, waveform));
+            self.temperature * weight * group.share[edge].max(LEAST_SHARE)
+                + group.demand.spill[edge] * waveform.slew[edge]
+        };
+        of_edge(0) + of_edge(1)
+    }
+
+    /// The weight of a demand on a net, and its soft slack.
+    fn weight(&self, net: NetId, demand: &Demand) -> (ByEdge, f32) {
+        let slacks = [0, 1].map(|edge| demand.slack(edge, &self.nets[net].waveform));
+        let both = ln(1.0 + exp(-(slacks[0] - slacks[1]).abs() / self.temperature));
+        let weights = slacks.map(|slack| exp((-slack / self.temperature).min(0.0)));
+        (weights, slacks[0].min(slacks[1]) - self.temperature * both)
+    }
+
+    /// One reader's soft slack, and its load in fF.
+    pub(in crate::mapper) fn reader(&self, design: &Design<'_>, pin: PinId) -> ReaderOutlook {
+        let PinState { demand, burden } = &self.pins[pin];
+        let (_, slack) = self.weight(design.net(pin), demand);
+        let load = (burden.load[0] + burden.load[1]) / 2.0;
+        ReaderOutlook { slack, load }
+    }
+}
+
+/// A summary of one pin, for choosing which patches are worth pricing.
+#[derive(Clone, Copy)]
+pub(in crate::mapper) struct ReaderOutlook {
+    pub(in crate::mapper) slack: f32,
+    pub(in crate::mapper) load: f32,
+}
+
+impl Timer for TableTimer<'_> {
+    type Scratch = Scratch;
+
+    fn visit(&mut self, design: &Design<'_>, gate: GateId) {
+        self.reach(design, gate);
+    }
+
+    #[inline]
+    fn charge(&self, slack: f32) -> f32 {
+        self.price * self.temperature * self.weight_of_slack(slack)
+    }
+
+    fn outlook(&self, net: NetId) -> NetOutlook {
+        let NetState { waveform, demand, burden, limits, .. } = &self.nets[net];
+        let (weights, slack) = self.weight(net, demand);
+        let per_load = |edge: usize| {
+            let per_slew = weights[edge] * demand.earlier_per_slew[edge] + demand.spill[edge];
+            weights[edge] * waveform.arrival_per_load[edge]
+                + per_slew * waveform.slew_per_load[edge]
+        };
+        let mean = |pair: ByEdge| (pair[0] + pair[1]) / 2.0;
+        NetOutlook {
+            arrival: mean(waveform.arrival) + self.drift_of(net),
+            slew: mean(waveform.slew),
+            slack,
+            delay_price: self.price * (weights[0] + weights[1]),
+            load: mean(burden.load),
+            load_price: self.price * (per_load(0) + per_load(1)),
+            spill_price: self.price
+                * (demand.spill[0] * waveform.slew[0] + demand.spill[1] * waveform.slew[1]),
+            breaks_rules: self.rule_cost(waveform, burden, limits) > 0.0,
+        }
+    }
+
+    fn price(
+        &self,
+        design: &Design<'_>,
+        patch: &Patch,
+        footprint: &Footprint,
+        scratch: &mut Scratch,
+    ) -> f32 {
+        self.form_groups(design, patch, footprint, &mut scratch.groups);
+        self.predict(patch, footprint, scratch);
+        let mut delay = 0.0;
+        for group in scratch.groups.iter().filter(|group| group.burden.pins > 0.0) {
+            let after = scratch.outcomes[slot(footprint, group.to)].waveform;
+            delay += self.delay_through(group, &after.delayed(-self.drift_of(group.from)))
+                - self.delay_through(group, &self.nets[group.from].waveform);
+        }
+        let in_use = scratch.outcomes.iter().filter(|outcome| outcome.burden.pins > 0.0);
+        let after: f32 =
+            in_use.map(|net| self.rule_cost(&net.waveform, &net.burden, &net.limits)).sum();
+        let touched = footprint.touched.iter().map(|touched| &self.nets[touched.net]);
+        let before: f32 =
+            touched.map(|net| self.rule_cost(&net.waveform, &net.burden, &net.limits)).sum();
+        self.price * delay + (after - before)
+    }
+
+    fn apply(
+        &mut self,
+        design: &mut Design<'_>,
+        patch: &Patch,
+        footprint: &Footprint,
+        scratch: &mut Scratch,
+    ) -> Applied {
+        self.form_groups(design, patch, footprint, &mut scratch.groups);
+        self.predict(patch, footprint, scratch);
+        let (nets, pins, now) = (&self.nets, &mut self.pins, self.drift.time());
+        let drift_of = |net: NetId| nets.get(net).and_then(|state| state.drift).unwrap_or(now);
+        let applied = patch.apply(design, |pin, from, to| {
+            pins[pin].demand = pins[pin].demand.delayed(drift_of(from) - drift_of(to));
+        });
+
+        self.nets.resize(design.net_count(), NetState { drift: Some(now), ..NetState::EMPTY });
+        for gate in &patch.gates {
+            let burdens = self.arcs.of(gate.cell).inputs.iter();
+            self.pins.extend(burdens.map(|&burden| PinState { demand: Demand::NONE, burden }));
+        }
+        let new_gates = (0..patch.gates.len()).map(|position| applied.gate(position));
+        let old_nets =
+            footprint.touched.iter().map(|touched| (touched.net, PatchNet::Old(touched.net)));
+        let new_nets = (0..).zip(new_gates.clone()).flat_map(|(gate, id)| {
+            (0..)
+                .zip(design.gate(id).outputs())
+                .map(move |(output, net)| (net, PatchNet::New { gate, output }))
+        });
+        for (net, place) in old_nets.chain(new_nets) {
+            let Outcome { waveform, burden, limits } = scratch.outcomes[slot(footprint, place)];
+            let waveform = waveform.delayed(-self.drift_of(net));
+            self.nets[net] = NetState { waveform, burden, limits, ..self.nets[net] };
+        }
+        new_gates.rev().for_each(|gate| self.rerequire(design, gate));
+        for touched in
+            footprint.touched.iter().filter(|touched| design.fanout(touched.net) <= MAX_RESUMMED)
+        {
+            self.sum_demands(design, touched.net);
+        }
+        applied
+    }
+}

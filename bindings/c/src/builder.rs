@@ -63,7 +63,8 @@ pub unsafe extern "C" fn npnidx_options_free(options: *mut npnidx_options) {
     unsafe { destroy(options) }
 }
 
-/// Marks the cells whose names match a glob as dont_use.
+/// Marks the cells whose names match a glob as dont_use. The text may be a list of globs, parted by
+/// blanks, commas or lines, each as `cell` or `library/cell`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn npnidx_options_add_dont_use(
     options: Option<&mut npnidx_options>,
@@ -204,5 +205,23 @@ pub extern "C" fn npnidx_builder_build(
 ) -> npnidx_result {
     create("index", index, || {
         Ok(required("builder", builder)?.inner.take().ok_or_else(spent)?.build()?.into())
+    })
+}
+
+/// Makes a copy of an index with the cells that `options` bar or allow. It keeps the timing tables.
+/// It has no stored networks if a cell changed. The options may set no work limit, and no other
+/// slew, gain or load than the index has.
+#[unsafe(no_mangle)]
+pub extern "C" fn npnidx_index_rebuild(
+    index: Option<&npnidx_index>,
+    options: Option<&npnidx_options>,
+    rebuilt: Option<&mut MaybeUninit<*mut npnidx_index>>,
+) -> npnidx_result {
+    create("rebuilt", rebuilt, || {
+        let (index, options) = (required("index", index)?, required("options", options)?);
+        if options.work_limit.is_some() {
+            return Err(Failure::argument("an index keeps its work limit"));
+        }
+        Ok(index.inner.rebuild(&options.inner)?.into())
     })
 }

@@ -71,7 +71,8 @@ pub unsafe extern "C" fn npnidx_index_free(index: *mut npnidx_index) {
     unsafe { destroy(index) }
 }
 
-/// Writes the index to a file. On a failure, an existing file stays as it was.
+/// Writes the index to a file. On a failure, an existing file stays as it was. A file that is no
+/// index, such as a library, is not replaced: that is NPNIDX_ERROR_INVALID_ARGUMENT.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn npnidx_index_save(
     index: Option<&npnidx_index>,

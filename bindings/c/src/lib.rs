@@ -19,6 +19,8 @@ mod builder;
 
 mod cells;
 
+mod functions;
+
 mod lookup;
 
 mod binding;

@@ -9,6 +9,7 @@ int main(int argc, char **argv) {
     test_threads(sample);
     test_layout();
     test_building(sample, argv[2]);
+    test_functions(sample);
     test_matching(sample);
     test_misuse(sample);
     npnidx_index_free(sample);

@@ -83,11 +83,12 @@ impl Binding {
     ) -> PyResult<()> {
         match care {
             Some(care) => {
-                let ([cut, care], _) = function::with_care(function, care, inputs)?;
+                let ([cut, care], _) =
+                    function::with_care(self.origin.owner.index(), function, care, inputs)?;
                 py.detach(|| self.inner.check_care(&cut, &care)).or_raise()
             }
             None => {
-                let (cut, _) = function::one(function, inputs)?;
+                let (cut, _) = function::one(Some(self.origin.owner.index()), function, inputs)?;
                 py.detach(|| self.inner.check(&cut)).or_raise()
             }
         }

@@ -40,7 +40,7 @@ impl Transform {
         let inputs = self.0.inputs();
         let function = match function.cast::<TruthTable>() {
             Ok(table) => &table.get().0 & &npnidx::TruthTable::constant(inputs, true).or_raise()?,
-            Err(_) => function::one(function, Some(inputs))?.0,
+            Err(_) => function::one(None, function, Some(inputs))?.0,
         };
         self.0.apply(&function).map(TruthTable).or_raise()
     }
@@ -95,7 +95,7 @@ pub fn canonicalize(
     inputs: Option<usize>,
     work_limit: Option<u64>,
 ) -> PyResult<Canonical> {
-    let (function, _) = function::one(function, inputs)?;
+    let (function, _) = function::one(None, function, inputs)?;
     let search = || canonicalizer(work_limit).canonicalize(&function);
     function::detach_if_wide(py, &function, search).map(Canonical).or_raise()
 }
@@ -111,7 +111,8 @@ pub fn equivalence(
     inputs: Option<usize>,
     work_limit: Option<u64>,
 ) -> PyResult<Option<Transform>> {
-    let (first, second) = (function::one(first, inputs)?.0, function::one(second, inputs)?.0);
+    let (first, second) =
+        (function::one(None, first, inputs)?.0, function::one(None, second, inputs)?.0);
     let search = || canonicalizer(work_limit).equivalence(&first, &second);
     Ok(function::detach_if_wide(py, &first, search).or_raise()?.map(Transform))
 }

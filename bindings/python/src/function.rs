@@ -1,7 +1,7 @@
-//! Functions as Python passes them: an int, a hex table, an expression or a `TruthTable`.
+//! Functions as Python passes them: an int, a `TruthTable`, or text for [`Functions`] to read.
 
-use npnidx::Functions;
-use pyo3::exceptions::PyTypeError;
+use npnidx::{Functions, Index};
+use pyo3::exceptions::{PyTypeError, PyUserWarning};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyInt, PyString};
 
@@ -23,7 +23,7 @@ impl TruthTable {
     #[new]
     #[pyo3(signature = (function, inputs=None))]
     fn new(function: &Bound<'_, PyAny>, inputs: Option<usize>) -> PyResult<Self> {
-        Ok(Self(one(function, inputs)?.0))
+        Ok(Self(one(None, function, inputs)?.0))
     }
 
     /// The number of inputs, whether or not the function depends on them.
@@ -81,23 +81,23 @@ impl Argument {
         }
     }
 
-    pub fn resolve(self, inputs: Option<usize>) -> PyResult<(Table, Leaves)> {
-        let (table, leaves) = match self {
-            Self::Table(table) => (table, None),
-            Self::Text(text) if is_hex(&text) && !text.contains(',') => {
-                (Table::from_hex(&text, inputs).or_raise()?, None)
+    /// Text may name the cells of `index`.
+    pub fn resolve(
+        self,
+        index: Option<&Index>,
+        inputs: Option<usize>,
+    ) -> PyResult<(Table, Leaves)> {
+        let functions = match self {
+            Self::Table(table) => {
+                let leaves = Leaves::Letters(table.inputs());
+                return Ok((table, leaves));
             }
-            Self::Text(text) => {
-                let ([table], leaves) = exactly(&text, inputs)?;
-                (table, Some(leaves))
-            }
+            Self::Text(text) => warned(parse(index, &text, inputs))?,
         };
-        let leaves = leaves.unwrap_or(Leaves::Letters(table.inputs()));
-        Ok((table, leaves))
-    }
-
-    fn expression(&self) -> Option<&str> {
-        self.text().filter(|text| !is_hex(text))
+        match functions.tables() {
+            [table] => Ok((table.clone(), leaves(&functions))),
+            _ => Err(invalid("expected one function, not a list; see `lookup_multi`")),
+        }
     }
 
     fn text(&self) -> Option<&str> {
@@ -106,11 +106,6 @@ impl Argument {
             Self::Table(_) => None,
         }
     }
-}
-
-fn is_hex(text: &str) -> bool {
-    let digits = !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_hexdigit());
-    digits || text.starts_with("0x") || text.starts_with("0X")
 }
 
 fn from_int(number: &Bound<'_, PyInt>, inputs: Option<usize>) -> PyResult<Table> {
@@ -129,23 +124,42 @@ fn from_int(number: &Bound<'_, PyInt>, inputs: Option<usize>) -> PyResult<Table>
     Table::from_words(inputs, &words).or_raise()
 }
 
-fn parse(text: &str, inputs: Option<usize>) -> PyResult<(Vec<Table>, Leaves)> {
-    let functions = Functions::parse(text, inputs).or_raise()?;
-    Ok((functions.tables().to_vec(), Leaves::Named(functions.leaf_names().into())))
+fn parse(index: Option<&Index>, text: &str, inputs: Option<usize>) -> npnidx::Result<Functions> {
+    match index {
+        Some(index) => index.parse(text, inputs),
+        None => Functions::parse(text, inputs),
+    }
 }
 
-fn exactly<const N: usize>(text: &str, inputs: Option<usize>) -> PyResult<([Table; N], Leaves)> {
-    let (tables, leaves) = parse(text, inputs)?;
-    let several = |_| invalid("expected one function, not a list; see `lookup_multi`");
-    Ok((tables.try_into().map_err(several)?, leaves))
+/// Raises the error, or passes the warnings to Python's `warnings`, which may raise them too.
+fn warned(functions: npnidx::Result<Functions>) -> PyResult<Functions> {
+    let functions = functions.or_raise()?;
+    for warning in functions.warnings() {
+        Python::attach(|py| {
+            let arguments = (warning.message(), py.get_type::<PyUserWarning>());
+            py.import("warnings")?.call_method1("warn", arguments).map(drop)
+        })?;
+    }
+    Ok(functions)
+}
+
+fn leaves(functions: &Functions) -> Leaves {
+    match functions.has_names() {
+        true => Leaves::Named(functions.leaf_names().into()),
+        false => Leaves::Letters(functions.leaf_names().len()),
+    }
 }
 
 fn mixed() -> PyErr {
     invalid("an expression cannot be mixed with a table, whose leaves have no names")
 }
 
-pub fn one(function: &Bound<'_, PyAny>, inputs: Option<usize>) -> PyResult<(Table, Leaves)> {
-    Argument::new(function, inputs)?.resolve(inputs)
+pub fn one(
+    index: Option<&Index>,
+    function: &Bound<'_, PyAny>,
+    inputs: Option<usize>,
+) -> PyResult<(Table, Leaves)> {
+    Argument::new(function, inputs)?.resolve(index, inputs)
 }
 
 /// The elements of an iterable. A lone string is one too, but never what was meant.
@@ -158,18 +172,26 @@ pub fn each(functions: &Bound<'_, PyAny>, inputs: Option<usize>) -> PyResult<Vec
 
 /// Functions of the same leaves. Expressions are read together, so that they agree on them.
 pub fn several(
+    index: &Index,
     functions: &Bound<'_, PyAny>,
     inputs: Option<usize>,
 ) -> PyResult<(Vec<Table>, Leaves)> {
+    let together = |text: &str| {
+        let functions = warned(index.parse(text, inputs))?;
+        Ok((functions.tables().to_vec(), leaves(&functions)))
+    };
     if let Ok(text) = functions.cast::<PyString>() {
-        return parse(text.to_str()?, inputs);
+        return together(text.to_str()?);
     }
     let functions = each(functions, inputs)?;
-    if functions.iter().any(|function| function.expression().is_some()) {
+    // Text that fails alone, as `abc` does, may be a leaf that another function uses.
+    let is_table = |text| index.parse(text, inputs).is_ok_and(|alone| !alone.has_names());
+    if !functions.iter().filter_map(Argument::text).all(is_table) {
         let texts: Option<Vec<_>> = functions.iter().map(Argument::text).collect();
-        return parse(&texts.ok_or_else(mixed)?.join(", "), inputs);
+        // The line end closes a comment.
+        return together(&texts.ok_or_else(mixed)?.join("\n, "));
     }
-    let tables = functions.into_iter().map(|function| Ok(function.resolve(inputs)?.0));
+    let tables = functions.into_iter().map(|function| Ok(function.resolve(Some(index), inputs)?.0));
     let tables = tables.collect::<PyResult<Vec<_>>>()?;
     let leaves = Leaves::Letters(tables.first().map_or(0, Table::inputs));
     Ok((tables, leaves))
@@ -177,24 +199,33 @@ pub fn several(
 
 /// A function and its care set. A table as the care set has the function's width.
 pub fn with_care(
+    index: &Index,
     function: &Bound<'_, PyAny>,
     care: &Bound<'_, PyAny>,
     inputs: Option<usize>,
 ) -> PyResult<([Table; 2], Leaves)> {
     let function = Argument::new(function, inputs)?;
-    let text = function.text().map(str::to_owned);
-    let (cut, leaves) = function.resolve(inputs)?;
-    let care = Argument::new(care, Some(cut.inputs()))?;
-    let Some(care_text) = care.text() else {
-        let (care, _) = care.resolve(Some(cut.inputs()))?;
-        return Ok(([cut, care], leaves));
+    let (text, width) = match &function {
+        Argument::Table(table) => (None, table.inputs()),
+        Argument::Text(text) => {
+            (Some(text), index.parse(text, inputs).or_raise()?.leaf_names().len())
+        }
+    };
+    let care = match Argument::new(care, Some(width))? {
+        Argument::Text(care) => care,
+        Argument::Table(care) => {
+            let (cut, leaves) = function.resolve(Some(index), inputs)?;
+            return Ok(([cut, care], leaves));
+        }
     };
     // One hex digit would stand for two inputs.
-    let inputs = inputs.or((text.is_none() && cut.inputs() < 2).then_some(cut.inputs()));
-    let text = text.unwrap_or_else(|| format!("0x{cut}"));
-    let both = Functions::parse_with_care(&text, care_text, inputs).or_raise()?;
-    let tables = [0, 1].map(|i| both.tables()[i].clone());
-    Ok((tables, Leaves::Named(both.leaf_names().into())))
+    let inputs = inputs.or((text.is_none() && width < 2).then_some(width));
+    let text = match function {
+        Argument::Table(table) => format!("0x{table}"),
+        Argument::Text(text) => text,
+    };
+    let both = warned(index.parse_with_care(&text, &care, inputs))?;
+    Ok(([0, 1].map(|i| both.tables()[i].clone()), leaves(&both)))
 }
 
 /// Releases the GIL for work on a wide table. For a narrow one, that costs more than the work.

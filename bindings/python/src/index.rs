@@ -39,6 +39,12 @@ impl Index {
     }
 }
 
+fn with_globs(dont_use: Option<Vec<String>>, allow: Option<Vec<String>>) -> BuildOptions {
+    let options =
+        dont_use.into_iter().flatten().fold(BuildOptions::new(), BuildOptions::with_dont_use);
+    allow.into_iter().flatten().fold(options, BuildOptions::with_allow)
+}
+
 #[pymethods]
 impl Index {
     /// Indexes the Liberty or genlib files of one library, plain or gzipped.
@@ -65,9 +71,7 @@ impl Index {
         } else if gain.is_some() && load.is_some() {
             return Err(invalid("give a gain or a load, not both"));
         }
-        let mut options = BuildOptions::new();
-        options = dont_use.into_iter().flatten().fold(options, BuildOptions::with_dont_use);
-        options = allow.into_iter().flatten().fold(options, BuildOptions::with_allow);
+        let mut options = with_globs(dont_use, allow);
         options = slew.into_iter().fold(options, BuildOptions::with_slew);
         options = gain.into_iter().fold(options, BuildOptions::with_gain);
         options = load.into_iter().fold(options, BuildOptions::with_load);
@@ -97,12 +101,26 @@ impl Index {
         Self::make(py, || npnidx::Index::from_bytes(data))
     }
 
+    /// A copy of this index with more cells barred or allowed, by lists of globs as in `build`.
+    ///
+    /// It keeps the timing tables. It has no stored networks if a cell changed.
+    #[pyo3(signature = (*, dont_use=None, allow=None))]
+    fn rebuild(
+        &self,
+        py: Python<'_>,
+        dont_use: Option<Vec<String>>,
+        allow: Option<Vec<String>>,
+    ) -> PyResult<Self> {
+        Self::make(py, || self.owner.index().rebuild(&with_globs(dont_use, allow)))
+    }
+
     /// The bytes of the index file.
     fn to_bytes<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
         PyBytes::new(py, self.owner.index().as_bytes())
     }
 
-    /// Writes the index to a file. On a failure, an existing file stays as it was.
+    /// Writes the index to a file. On a failure, an existing file stays as it was. A file that
+    /// is no index, such as a library, is not replaced: that raises InputError.
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
         py.detach(|| self.owner.index().save(path)).or_raise()
     }
@@ -135,7 +153,7 @@ impl Index {
     }
 
     /// Finds the cells that compute a function: an int, which needs `inputs`, a hex table, an
-    /// expression or a TruthTable.
+    /// expression, the name of a cell or a TruthTable.
     #[pyo3(signature = (function, inputs=None))]
     fn lookup(
         &self,
@@ -143,7 +161,7 @@ impl Index {
         function: &Bound<'_, PyAny>,
         inputs: Option<usize>,
     ) -> PyResult<Matches> {
-        let (cut, leaves) = function::one(function, inputs)?;
+        let (cut, leaves) = function::one(Some(self.owner.index()), function, inputs)?;
         let inner = function::detach_if_wide(py, &cut, || self.owner.index().lookup(&cut));
         Ok(Matches { inner: inner.or_raise()?, origin: self.origin(leaves) })
     }
@@ -160,7 +178,7 @@ impl Index {
         py.detach(|| {
             let mut found = Vec::with_capacity(functions.len());
             for function in functions {
-                let (cut, leaves) = function.resolve(inputs)?;
+                let (cut, leaves) = function.resolve(Some(self.owner.index()), inputs)?;
                 let inner = self.owner.index().lookup(&cut).or_raise()?;
                 found.push(Matches { inner, origin: self.origin(leaves) });
             }
@@ -177,7 +195,8 @@ impl Index {
         care: &Bound<'_, PyAny>,
         inputs: Option<usize>,
     ) -> PyResult<CareMatches> {
-        let ([cut, care], leaves) = function::with_care(function, care, inputs)?;
+        let ([cut, care], leaves) =
+            function::with_care(self.owner.index(), function, care, inputs)?;
         let inner = py.detach(|| self.owner.index().lookup_care(&cut, &care)).or_raise()?;
         Ok(CareMatches { inner, origin: self.origin(leaves) })
     }
@@ -191,7 +210,7 @@ impl Index {
         functions: &Bound<'py, PyAny>,
         inputs: Option<usize>,
     ) -> PyResult<Vec<Bound<'py, PyTuple>>> {
-        let (cuts, leaves) = function::several(functions, inputs)?;
+        let (cuts, leaves) = function::several(self.owner.index(), functions, inputs)?;
         let found = py.detach(|| self.owner.index().lookup_multi(&cuts)).or_raise()?;
         let origin = self.origin(leaves);
         let lists = found.iter().map(|multi| origin.list(multi.outputs().iter().copied(), None));

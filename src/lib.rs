@@ -80,4 +80,5 @@ pub use truth::{Functions, TruthTable};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::files::*;
+    pub use crate::matching::text::wiring_text;
 }

@@ -11,4 +11,4 @@ mod write;
 pub use kind::FileKind;
 pub use protect::check_replaceable;
 pub use text::{TextReader, decode, is_blank, tidy_lines};
-pub use write::write;
+pub use write::{is_standard_output, write};

@@ -72,6 +72,11 @@ impl Target {
     }
 }
 
+/// Whether the path leads to this process's standard output, as `/dev/stdout` does.
+pub fn is_standard_output(path: &Path) -> bool {
+    matches!(Target::of(path), Ok(Target::StandardOutput))
+}
+
 fn directory_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

@@ -93,17 +93,6 @@ impl<'a> Binding<'a> {
         let found = Pin { cell, output_id, pin, literal: self.literals.get(pin) };
         (position < self.shape.count()).then_some(found)
     }
-
-    /// Writes `cell(A=a, B=!b)`.
-    pub(super) fn fmt_instance(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}(", self.cell.name)?;
-        for (i, pin) in self.pins().enumerate() {
-            let (comma, bang) =
-                (if i > 0 { ", " } else { "" }, if pin.negated() { "!" } else { "" });
-            write!(f, "{comma}{}={bang}{}", pin.name(), char::from(b'a' + pin.leaf() as u8))?;
-        }
-        f.write_str(")")
-    }
 }
 
 impl PartialEq for Binding<'_> {
@@ -114,13 +103,6 @@ impl PartialEq for Binding<'_> {
 }
 
 impl Eq for Binding<'_> {}
-
-impl fmt::Display for Binding<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} = {}", self.output().name, if self.output_negated() { "!" } else { "" })?;
-        self.fmt_instance(f)
-    }
-}
 
 impl fmt::Debug for Binding<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

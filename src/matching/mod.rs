@@ -32,6 +32,7 @@ mod matches;
 mod multi;
 mod pin_search;
 mod sizes;
+pub(crate) mod text;
 
 pub use best::{Choice, Goal, Signal};
 pub use binding::{Binding, Pin};

@@ -5,8 +5,6 @@
 //! distinct outputs, and for each choice of those outputs' phases, by [`PinSearch`]. A pin may take
 //! only a leaf at which every function has a Boolean difference of the same size as at the pin.
 
-use std::fmt;
-
 use hashbrown::HashSet;
 
 use super::Binding;
@@ -53,17 +51,6 @@ impl<'a> MultiBinding<'a> {
     /// and negation on each pin. Each has its own output, output negation and delays.
     pub fn outputs(&self) -> &[Binding<'a>] {
         &self.outputs
-    }
-}
-
-impl fmt::Display for MultiBinding<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (i, binding) in self.outputs.iter().enumerate() {
-            let bang = if binding.output_negated() { "!" } else { "" };
-            write!(f, "{}{bang}{}", if i > 0 { ", " } else { "" }, binding.output().name())?;
-        }
-        f.write_str(" = ")?;
-        self.outputs[0].fmt_instance(f)
     }
 }
 

@@ -64,6 +64,16 @@ fn every_command_takes_several_libraries_or_their_directory() {
 }
 
 #[test]
+fn a_file_in_the_wrong_place_is_called_what_it_is() {
+    npnidx(&["map", ADDER, SAMPLE, "-o", "-"], "").fails_with("this is an AIGER circuit");
+    npnidx(&["query", SAMPLE, "tests/faults/functions-cr.txt"], "").fails_with("give --file");
+    npnidx(&["canon", "--file", SAMPLE], "").fails_with("not a list of functions");
+    npnidx(&["map", "-", "-", "-o", "-"], fs::read(SAMPLE).unwrap()).fails_with("only once");
+    let warnings = npnidx(&["info", SAMPLE, SAMPLE], "").err;
+    assert!(warnings.lines().count() == 6 && warnings.contains("22 cells in all"), "{warnings}");
+}
+
+#[test]
 fn a_file_does_not_hide_the_function_of_its_name() {
     let scratch = Scratch::new();
     fs::copy(SAMPLE, scratch.path("cells")).unwrap();
@@ -95,7 +105,7 @@ fn dont_use_works_on_every_command_for_a_library_and_for_an_index() {
     npnidx(&["cells", &plain, "--dont-use", SAMPLE], "").fails_with("not a list of cells");
     npnidx(&["cells", &plain, "--load", "3"], "").fails_with("build it again");
     npnidx(&["build", SAMPLE, "--load", "3", "-o", &plain], "");
-    assert_eq!(results(&[SAMPLE, "--load", "3"]), results(&[&plain, "--load", "3"]));
+    assert_eq!(results(&[SAMPLE, "--load", "3"]), results(&[&plain, "--load", "0.003pF"]));
 }
 
 #[cfg(unix)]

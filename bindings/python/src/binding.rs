@@ -5,7 +5,7 @@ use pyo3::types::PyTuple;
 
 use crate::cells::{Cell, Output, hash_of};
 use crate::error::OrRaise;
-use crate::owner::Origin;
+use crate::owner::{Leaves, Origin};
 use crate::{function, python_bool};
 
 /// One way to compute a cut with one output of one cell:
@@ -103,13 +103,10 @@ impl Binding {
     }
 
     pub fn __str__(&self) -> String {
-        let bang = |negated| if negated { "!" } else { "" };
-        let pins = self.inner.pins().map(|pin| {
-            format!("{}={}{}", pin.name(), bang(pin.negated()), self.origin.leaves.name(pin.leaf()))
-        });
-        let (output, cell) = (self.inner.output().name(), self.inner.cell().name());
-        let pins = pins.collect::<Vec<_>>().join(", ");
-        format!("{output} = {}{cell}({pins})", bang(self.output_negated()))
+        match &self.origin.leaves {
+            Leaves::Letters(_) => self.inner.to_string(),
+            Leaves::Named(names) => self.inner.to_text(names),
+        }
     }
 
     fn __repr__(&self) -> String {

@@ -8,7 +8,7 @@ use npnidx::internal::{FileKind, TextReader, tidy_lines};
 use npnidx::{BuildOptions, Index, IndexBuilder, NetworkOptions, Networks};
 
 use crate::input::Stream;
-use crate::output;
+use crate::{output, units};
 
 /// The most bytes in a file of globs: tens of thousands of names.
 const MAX_GLOB_FILE: u64 = 1 << 20;
@@ -22,14 +22,14 @@ pub struct BuildArgs {
     /// Use such cells even if they are dont_use
     #[arg(long, value_name = "GLOBS")]
     allow: Vec<String>,
-    /// The input slew at which delays are taken, in ps
-    #[arg(long, value_name = "PS", allow_negative_numbers = true)]
+    /// The input slew at which delays are taken: 20, 20ps or 0.02ns
+    #[arg(long, value_name = "PS", allow_negative_numbers = true, value_parser = units::time)]
     pub slew: Option<f64>,
     /// Load each cell with this multiple of its own input capacitance
     #[arg(long, value_name = "G", conflicts_with = "load", allow_negative_numbers = true)]
     pub gain: Option<f64>,
-    /// Load every cell with this capacitance, in fF
-    #[arg(long, value_name = "FF", allow_negative_numbers = true)]
+    /// Load every cell with this capacitance: 4, 4fF or 0.004pF
+    #[arg(long, value_name = "FF", allow_negative_numbers = true, value_parser = units::load)]
     pub load: Option<f64>,
     /// Steps that canonicalizing one cell may take
     #[arg(long, value_name = "STEPS")]

@@ -50,7 +50,7 @@ impl<'a> Destination<'a> {
     }
 
     pub fn is_stdout(&self) -> bool {
-        self.0 == Path::new("-")
+        self.0 == Path::new("-") || internal::is_standard_output(self.0)
     }
 
     /// Lets `fill` write a whole file or none.

@@ -1,7 +1,7 @@
 //! The FUNCTIONs of a command: where they come from, and parsing them among a library's cells.
 
 use std::io::{self, BufRead, BufReader, Read};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::{Context, Result, bail};
@@ -62,6 +62,11 @@ impl FunctionArgs {
                 bail!("'{text}' is no library, and a FUNCTION cannot be used with --file")
             }
             _ => {}
+        }
+        // The name of a list would parse, as one leaf.
+        let is_file = |text: &&String| text.contains(['.', '/']) && Path::new(text).is_file();
+        if let Some(path) = arguments.iter().find(is_file) {
+            bail!("{path}: this is no library; for a list of functions, give --file");
         }
         let mut lines = Lines {
             arguments: arguments.into_iter(),

@@ -3,8 +3,9 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 use npnidx::mapper::Aig;
 
@@ -25,6 +26,11 @@ pub struct Stream {
 impl Stream {
     pub fn open(path: &Path) -> Result<Self> {
         let (name, reader, length): (_, Box<dyn Read + Send>, _) = if is_stdin(path) {
+            static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+            ensure!(
+                !IS_TAKEN.swap(true, Ordering::Relaxed),
+                "standard input can be read only once"
+            );
             (Path::new("<stdin>"), Box::new(io::stdin()), 0)
         } else {
             let file = File::open(path).with_context(|| path.display().to_string())?;

@@ -18,6 +18,7 @@ mod output;
 mod query;
 mod search;
 mod source;
+mod units;
 mod verify;
 mod wiring;
 

@@ -18,7 +18,22 @@ pub fn note(message: impl Display) {
 }
 
 pub fn warn(warnings: &[Warning]) {
-    warnings.iter().for_each(warning);
+    /// Two corners of one library repeat every cell, which would bury all else.
+    const MOST_REPEATS: usize = 5;
+    let mut repeats = 0;
+    for next in warnings {
+        let is_repeat = next.message().contains(" is repeated; the one ");
+        repeats += usize::from(is_repeat);
+        if !is_repeat || repeats <= MOST_REPEATS {
+            warning(next);
+        }
+    }
+    if repeats > MOST_REPEATS {
+        warning(format_args!(
+            "{repeats} cells in all are repeated, and the first of each is kept; \
+             if these files are corners of one library, give one of them"
+        ));
+    }
 }
 
 pub fn warning(message: impl Display) {

@@ -64,9 +64,11 @@ impl SourceArgs {
         let last = self.paths.len() - 1;
         let is_source = |(position, path): (usize, &PathBuf)| {
             // A file or directory that happens to be called `a` or `e8` must not hide that function.
-            let is_bare = path.file_name() == Some(path.as_os_str());
-            let is_there =
-                if is_bare { position < last && is_library_folder(path) } else { path.exists() };
+            let is_there = match path.file_name() == Some(path.as_os_str()) {
+                true => position < last && is_library_folder(path),
+                // A pipe cannot be looked into, and no function is the path of one.
+                false => path.exists() && !path.is_file(),
+            };
             is_there || input::is_stdin(path) || holds_cells(path)
         };
         let sources = self.paths.iter().enumerate().rposition(is_source);
@@ -143,7 +145,11 @@ fn is_library_folder(path: &Path) -> bool {
 pub fn library_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for path in paths {
-        if !path.is_dir() {
+        if let Some(kind @ (FileKind::Aiger | FileKind::Blif | FileKind::Verilog)) =
+            FileKind::of_file(path)
+        {
+            bail!("{}: this is {kind}, not a Liberty or genlib library", path.display());
+        } else if !path.is_dir() {
             files.push(path.clone());
             continue;
         }

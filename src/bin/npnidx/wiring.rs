@@ -1,22 +1,12 @@
 //! A match as text and as JSON. A match is one binding per function, all of one cell.
 
 use npnidx::Binding;
+use npnidx::internal::wiring_text;
 use serde::Serialize;
 
 /// `Y = !nand2(A=a, B=!b)`, or for several functions `S, !CO = adder(A=a, B=b, CI=c)`.
 pub fn text(outputs: &[Binding<'_>], leaves: &[String]) -> String {
-    let bang = |negated| if negated { "!" } else { "" };
-    let pins = outputs[0].pins().map(|pin| {
-        let leaf = leaves.get(pin.leaf()).map_or("?", String::as_str);
-        format!("{}={}{leaf}", pin.name(), bang(pin.negated()))
-    });
-    let instance = format!("{}({})", outputs[0].cell().name(), pins.collect::<Vec<_>>().join(", "));
-    if let [only] = outputs {
-        return format!("{} = {}{instance}", only.output().name(), bang(only.output_negated()));
-    }
-    let names =
-        outputs.iter().map(|b| format!("{}{}", bang(b.output_negated()), b.output().name()));
-    format!("{} = {instance}", names.collect::<Vec<_>>().join(", "))
+    wiring_text(outputs, leaves).to_string()
 }
 
 /// The inverters that a match needs, at its pins and at its outputs.

@@ -1,7 +1,6 @@
 //! `npnidx map`
 
 mod summary;
-mod units;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -15,7 +14,7 @@ use npnidx::mapper::{self, MapOptions};
 use crate::destination::{Destination, ForceArg};
 use crate::input;
 use crate::source::{self, SourceArgs};
-use crate::{Outcome, output};
+use crate::{Outcome, output, units};
 
 /// Map an AIGER or BLIF circuit onto the library's cells
 ///

@@ -29,6 +29,9 @@
 // Rises with each release that adds a function, a constant or a field.
 #define NPNIDX_API_LEVEL 1
 
+// As the `inputs` of npnidx_functions_parse: the text tells the number.
+#define NPNIDX_ANY_INPUTS -1
+
 // The `class_id` of a cut that no cell computes.
 #define NPNIDX_NO_CLASS 4294967295
 
@@ -43,6 +46,9 @@ typedef struct npnidx_canonicalizer npnidx_canonicalizer;
 
 // The cells that agree with a cut on its care set. Once its index is freed, it can only be freed.
 typedef struct npnidx_care_matches npnidx_care_matches;
+
+// One or more functions of the same leaves, read from text.
+typedef struct npnidx_functions npnidx_functions;
 
 // A cell library, indexed by NPN class. Any number of threads may use one at once.
 typedef struct npnidx_index npnidx_index;
@@ -262,7 +268,8 @@ npnidx_result npnidx_index_from_bytes(const void *bytes, size_t size, struct npn
 // Frees an index. Its matches, cells and strings end with it.
 void npnidx_index_free(struct npnidx_index *index);
 
-// Writes the index to a file. On a failure, an existing file stays as it was.
+// Writes the index to a file. On a failure, an existing file stays as it was. A file that is no
+// index, such as a library, is not replaced: that is NPNIDX_ERROR_INVALID_ARGUMENT.
 npnidx_result npnidx_index_save(const struct npnidx_index *index, const char *path);
 
 // The number of NPN classes among the usable cells.
@@ -280,7 +287,8 @@ npnidx_result npnidx_options_new(struct npnidx_options **options);
 // Frees options.
 void npnidx_options_free(struct npnidx_options *options);
 
-// Marks the cells whose names match a glob as dont_use.
+// Marks the cells whose names match a glob as dont_use. The text may be a list of globs, parted by
+// blanks, commas or lines, each as `cell` or `library/cell`.
 npnidx_result npnidx_options_add_dont_use(struct npnidx_options *options, const char *glob);
 
 // Lifts dont_use, and no other status, from the cells whose names match a glob.
@@ -322,6 +330,13 @@ npnidx_result npnidx_builder_add_cell(struct npnidx_builder *builder,
 // Builds the index in memory. After this, the builder can only be freed.
 npnidx_result npnidx_builder_build(struct npnidx_builder *builder, struct npnidx_index **index);
 
+// Makes a copy of an index with the cells that `options` bar or allow. It keeps the timing tables.
+// It has no stored networks if a cell changed. The options may set no work limit, and no other
+// slew, gain or load than the index has.
+npnidx_result npnidx_index_rebuild(const struct npnidx_index *index,
+                                   const struct npnidx_options *options,
+                                   struct npnidx_index **rebuilt);
+
 // The number of cells, usable or not.
 size_t npnidx_index_cell_count(const struct npnidx_index *index);
 
@@ -346,6 +361,31 @@ npnidx_result npnidx_index_constants(const struct npnidx_index *index,
                                      struct npnidx_binding *bindings,
                                      size_t capacity,
                                      size_t *count);
+
+// Reads a truth table such as "e8" or "8'hE8", an expression such as "a & !b" or "s ? a : b", or a
+// list of either with commas. With an `index`, which may be NULL, the text may name its cells, as
+// in "NAND2_X1" or "FA_X1.CO". `inputs` is the number of leaves, or NPNIDX_ANY_INPUTS. The result
+// does not depend on the index staying open.
+npnidx_result npnidx_functions_parse(const struct npnidx_index *index,
+                                     const char *source,
+                                     int32_t inputs,
+                                     struct npnidx_functions **functions);
+
+// Frees functions. Their tables and strings end with them.
+void npnidx_functions_free(struct npnidx_functions *functions);
+
+// The number of leaves, which is the width of every table.
+size_t npnidx_functions_inputs(const struct npnidx_functions *functions);
+
+// The table of a function, counted from 0 in the order written, or NULL past the last.
+const uint64_t *npnidx_functions_table(const struct npnidx_functions *functions, size_t position);
+
+// The name of a leaf, or NULL past the last. Those of a table are "a", "b", "c", ...
+const char *npnidx_functions_leaf(const struct npnidx_functions *functions, size_t leaf);
+
+// A warning of a name that was read as a leaf but is more likely a slip, counted from 0, or NULL
+// past the last.
+const char *npnidx_functions_warning(const struct npnidx_functions *functions, size_t position);
 
 // Finds the cells that compute a cut of up to 6 leaves. It takes no lock and allocates nothing.
 npnidx_result npnidx_lookup_word(const struct npnidx_index *index,

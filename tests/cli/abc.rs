@@ -233,3 +233,37 @@ fn an_scl_file_is_the_real_abcs_own_and_leads_back_to_its_library() {
     let foreign = run(&mut flow.script("read_scl \"merged.scl\"", "amap"));
     flow.assert_passed_on(&foreign, "libcache -scl -disable");
 }
+
+#[test]
+fn the_ending_and_the_constraints_become_the_mappers_options() {
+    let flow = Flow::new();
+    flow.write("abc.constr", "set_driving_cell BUF_X1\nset_load 60\n");
+    let figures = |recipe: &str| {
+        let run = flow.run(recipe);
+        let number = |key| run.out.split(key).nth(1)?.split(',').next()?.parse::<f64>().ok();
+        (flow.cells(&run).len(), number("area ").unwrap(), number("delay ").unwrap())
+    };
+    let (bare, small) = (figures("amap"), figures("read_constr -v abc.constr; amap"));
+    assert!(small.0 == 1 && small.1 == bare.1 && small.2 > bare.2 + 100.0, "{bare:?} {small:?}");
+    let fast = figures("read_constr abc.constr; map; buffer; upsize; dnsize");
+    assert!(fast.1 > small.1 && fast.2 < small.2, "{fast:?} {small:?}");
+    assert_eq!(
+        figures("read_constr abc.constr; map; buffer; upsize -D 5000; dnsize -D 5000"),
+        small
+    );
+
+    flow.write("abc.constr", "set_driving_cell NOSUCH\n");
+    let run = flow.run("read_constr abc.constr; amap");
+    assert!(flow.cells(&run) == ["NAND2_X1"] && run.err.contains("no driving cell NOSUCH"));
+    self::run(flow.script("read_lib cells.lib", "map").env("NPNIDX_EFFORT", "some"))
+        .fails_with("`some`");
+}
+
+#[test]
+fn a_false_choice_is_an_error_and_nothing_is_written() {
+    let flow = Flow::new();
+    let gates = "aag 4 2 0 1 2\n2\n4\n8\n6 3 4\n8 2 4\ni0 a\ni1 b\no0 y\n";
+    flow.write("handover.aag", &format!("{gates}cq\0\0\0\x0c\0\0\0\x01\0\0\0\x04\0\0\0\x03"));
+    flow.run("&get -n; &dch; &nf; &put").fails_with("choice");
+    assert_eq!(flow.take("out.blif"), "");
+}

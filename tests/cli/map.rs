@@ -111,3 +111,55 @@ fn sixteen_million_unused_inputs_fit_in_little_memory() {
     let tail = crate::common::tool("sh", &["-c", script, crate::BINARY, SAMPLE, &circuit]);
     assert!(tail.starts_with(".outputs po0\n.gate INV_X1 A=pi15999998 Y=po0\n.end\n"), "{tail}");
 }
+
+/// What `map --json` says of the adder with these options.
+fn adder_summary(options: &[&str]) -> serde_json::Value {
+    let scratch = Scratch::new();
+    let arguments = ["map", SAMPLE, ADDER, "--json", "-o", &scratch.path("out.v")];
+    npnidx(&[&arguments, options].concat(), "").json().remove(0)
+}
+
+#[test]
+fn the_surroundings_of_the_circuit_count_in_its_delay() {
+    let delay = |options: &[&str]| {
+        adder_summary(&[options, &["--area", "--no-sizing"]].concat())["delay"].as_f64().unwrap()
+    };
+    let (bare, loaded) = (delay(&[]), delay(&["--output-load", "20"]));
+    assert!(loaded > bare && loaded == delay(&["--output-load", "0.02pF"]));
+    assert!(delay(&["--driver", "INV_X1"]) > bare);
+    assert!(delay(&["--arrival", "a[7]=2ns"]) > 2000.0);
+    assert_eq!(delay(&["--fixed-delays", "--output-load", "20"]), 560.0);
+    assert_eq!(adder_summary(&["--required", "sum[8]=1"])["met"], false);
+    for (option, value) in
+        [("--driver", "NOSUCH"), ("--arrival", "NOSUCH=1"), ("--effort", "NOSUCH")]
+    {
+        npnidx(&["map", SAMPLE, ADDER, "-o", "-", option, value], "").fails_with("NOSUCH");
+    }
+}
+
+#[test]
+fn the_report_follows_the_critical_path_and_counts_every_endpoint() {
+    let summary =
+        adder_summary(&["--report", "--max-fanout", "2", "--effort", "low", "--threads", "2"]);
+    let list = |key: &str| summary[key].as_array().unwrap();
+    let path = list("critical_path");
+    let arrivals: Vec<_> = path.iter().map(|step| step["arrival"].as_f64().unwrap()).collect();
+    assert!(
+        arrivals.is_sorted() && arrivals.last() == summary["delay"].as_f64().as_ref(),
+        "{summary}"
+    );
+    assert!(path[0]["cell"].is_null() && path[1]["cell"].is_string());
+    assert!(path.iter().all(|step| step["fanout"].as_u64() <= Some(2)), "{summary}");
+    let endpoints = list("slack_histogram").iter().map(|bin| bin["endpoints"].as_u64().unwrap());
+    assert_eq!((endpoints.sum::<u64>(), &summary["violations"]), (9, &0.into()));
+
+    let unbuffered = ["--report", "--max-fanout", "2", "--no-buffering", "--no-multi-output"];
+    let summary = adder_summary(&unbuffered);
+    assert_eq!(summary["violating_nets"][0]["rule"], "max_fanout", "{summary}");
+    assert_eq!(summary["violations"], summary["violating_nets"].as_array().unwrap().len());
+    let text = npnidx(&[&["map", SAMPLE, ADDER, "-o", "-"][..], &unbuffered].concat(), "").err;
+    for part in [" violations, mapped", "\nCritical path:\n", "\nSlack:\n", "█", "  max_fanout  "]
+    {
+        assert!(text.contains(part), "{part}: {text}");
+    }
+}

@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use npnidx::internal::TextReader;
-use npnidx::{BuildOptions, Index, IndexBuilder, Source, Status};
+use npnidx::{BuildOptions, Cell, Index, IndexBuilder, Source, Status};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::library::Library;
@@ -46,21 +46,18 @@ pub fn repair(library: &Library) -> npnidx::Result<Index> {
 }
 
 fn build(library: &Library) -> npnidx::Result<Index> {
-    let build_without = |globs: &[String]| {
-        let options = globs.iter().fold(BuildOptions::new(), BuildOptions::with_dont_use);
-        let mut builder = IndexBuilder::new(options)?;
-        library.files.iter().try_for_each(|file| builder.add_file(file))?;
-        builder.build()
-    };
-    let index = build_without(&library.dont_use)?;
+    let options = library.dont_use.iter().fold(BuildOptions::new(), BuildOptions::with_dont_use);
+    let mut builder = IndexBuilder::new(options)?;
+    library.files.iter().try_for_each(|file| builder.add_file(file))?;
+    let index = builder.build()?;
     // A warning without a place is about a glob that matches no cell, as a platform's often do.
     index.warnings().iter().filter(|warning| warning.location().is_some()).for_each(log::note);
 
     // Yosys would take the pin `A[0]` in BLIF for a port of that name, not for a bit of the bus.
     let usable = index.cells().iter().filter(|cell| cell.status() == Status::Usable);
-    let with_buses = usable.filter(|cell| !cell.buses().is_empty()).map(|cell| cell.name().into());
-    let barred: Vec<String> = library.dont_use.iter().cloned().chain(with_buses).collect();
-    if barred.len() > library.dont_use.len() { build_without(&barred) } else { Ok(index) }
+    let with_buses = usable.filter(|cell| !cell.buses().is_empty()).map(Cell::name);
+    let barred = with_buses.fold(BuildOptions::new(), BuildOptions::with_dont_use);
+    if barred.dont_use().is_empty() { Ok(index) } else { index.rebuild(&barred) }
 }
 
 /// The place of one library's index in the cache.

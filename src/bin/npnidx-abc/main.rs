@@ -12,6 +12,7 @@ mod job;
 mod library;
 mod log;
 mod mapping;
+mod options;
 mod recipe;
 mod scl;
 mod script;
@@ -38,8 +39,10 @@ The real ABC runs all that precedes the script's last mapping command, and any s
 map onto a cell library.
 
 Environment:
-  NPNIDX_ABC     The real ABC [default: yosys-abc, berkeley-abc or abc on the path]
-  NPNIDX_CACHE   Where indexes are kept [default: $XDG_CACHE_HOME/npnidx or ~/.cache/npnidx]";
+  NPNIDX_ABC       The real ABC [default: yosys-abc, berkeley-abc or abc on the path]
+  NPNIDX_CACHE     Where indexes are kept [default: $XDG_CACHE_HOME/npnidx or ~/.cache/npnidx]
+  NPNIDX_EFFORT    low, normal or high [default: normal]
+  NPNIDX_THREADS   The most threads to use [default: one per core]";
 
 fn main() -> ExitCode {
     let arguments: Vec<_> = std::env::args_os().skip(1).collect();

@@ -1,17 +1,21 @@
 //! Doing a job: the recipe and the index side by side, then the mapping.
 
-use std::fs::{self, File};
-use std::thread;
+use std::cell::Cell;
+use std::time::{Duration, Instant};
+use std::{io, thread};
 
 use anyhow::{Context, Result};
-use npnidx::mapper::{self, Aig, MapOptions, Netlist};
+use npnidx::mapper::{self, Aig, MapOptions, Netlist, Progress};
 use npnidx::{ErrorKind, Index};
 
 use crate::abc::{self, RealAbc};
 use crate::blif_ports::BlifPorts;
-use crate::job::{Job, Request};
+use crate::job::Job;
 use crate::script::Unhandled;
-use crate::{cache, log, recipe};
+use crate::{cache, log, options, recipe};
+
+/// How long the mapper may work without a line in the log.
+const LONGEST_SILENCE: Duration = Duration::from_secs(10);
 
 pub fn run(job: &Job<'_>, abc: Option<&RealAbc>) -> Result<()> {
     // Later passes of Yosys are tuned to ABC's result here, and its cells are only placeholders.
@@ -28,13 +32,14 @@ pub fn run(job: &Job<'_>, abc: Option<&RealAbc>) -> Result<()> {
         index => index?,
     };
     let (aig, ports) = circuit?;
+    let options = options::of(&job.request, &index)?;
 
     let repaired;
-    let mapped = match mapper::map(&index, &aig, &options(&job.request, &index)) {
+    let mapped = match map(&index, &aig, &options) {
         // Parts of an index are checked only when they are first read.
         Err(error) if error.kind() == ErrorKind::Corrupt => {
             repaired = cache::repair(&job.library)?;
-            mapper::map(&repaired, &aig, &options(&job.request, &repaired))
+            map(&repaired, &aig, &options)
         }
         mapped => mapped,
     };
@@ -68,33 +73,34 @@ fn circuit(job: &Job<'_>, abc: Option<&RealAbc>) -> Result<(Aig, BlifPorts)> {
     Ok((aig, ports))
 }
 
-fn options(request: &Request, _index: &Index) -> MapOptions {
-    // Yosys keeps its own flip-flops, and takes back the latches that it gave.
-    MapOptions::new().with_goal(request.goal).with_flip_flops(false)
+/// Maps the circuit, and says now and then how far a long run has got.
+fn map<'a>(index: &'a Index, aig: &Aig, options: &MapOptions) -> npnidx::Result<Netlist<'a>> {
+    let last_line = Cell::new(Instant::now());
+    mapper::map_with_progress(index, aig, options, &|progress: Progress| {
+        if last_line.get().elapsed() > LONGEST_SILENCE {
+            log::note(format_args!("{} ({:.0}%)", progress.pass(), 100.0 * progress.fraction()));
+            last_line.set(Instant::now());
+        }
+    })
 }
 
+/// Writes the whole answer or none, since Yosys would take half a netlist for a whole one.
 fn write(job: &Job<'_>, netlist: &Netlist<'_>) -> Result<()> {
-    let path = || job.output.display().to_string();
-    let file = File::create(job.output).with_context(path)?;
     // The warnings are about cells that ABC cannot read, and Yosys reads them all.
-    if let Err(error) = netlist.write_blif(file) {
-        // Yosys would take half a netlist for a whole one.
-        if job.output.is_file() {
-            let _ = fs::remove_file(job.output);
-        }
-        return Err(error).with_context(path);
-    }
-    Ok(())
+    let fill =
+        |out: &mut dyn io::Write| netlist.write_blif(out).map(drop).map_err(io::Error::other);
+    npnidx::internal::write(job.output, fill).with_context(|| job.output.display().to_string())
 }
 
 fn summarize(aig: &Aig, netlist: &Netlist<'_>) {
     netlist.warnings().iter().for_each(log::note);
     log::note(format_args!(
-        "mapped {} nodes with {} choices onto {} cells: area {:.2}, delay {:.2}",
+        "mapped {} nodes with {} choices onto {} cells: area {:.2}, delay {:.2}, {} violations",
         aig.and_count(),
         aig.choice_count(),
         netlist.instances().len(),
         netlist.area(),
         netlist.delay(),
+        netlist.timing().violations().len(),
     ));
 }

@@ -1,16 +1,21 @@
 //! `npnidx map`
 
+mod options;
+mod report;
 mod summary;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
-use npnidx::Goal;
+use indicatif::{ProgressBar, ProgressStyle};
+use npnidx::Index;
 use npnidx::internal::FileKind;
-use npnidx::mapper::{self, MapOptions};
+use npnidx::mapper::{self, Aig, MapOptions, Netlist, Progress};
 
+use self::options::MappingArgs;
+use self::report::Report;
 use crate::destination::{Destination, ForceArg};
 use crate::input;
 use crate::source::{self, SourceArgs};
@@ -18,7 +23,8 @@ use crate::{Outcome, output, units};
 
 /// Map an AIGER or BLIF circuit onto the library's cells
 ///
-/// The goal is the least delay, and then the least area that keeps it.
+/// The goal is a short delay, and then a small area. With a Liberty library, the netlist is timed
+/// with its tables, buffered and sized.
 #[derive(clap::Args)]
 #[command(override_usage = "npnidx map [OPTIONS] <SOURCE>... <CIRCUIT> -o <OUT>")]
 #[command(mut_arg("sources", source::then("Then the CIRCUIT: binary or ASCII AIGER, or BLIF")))]
@@ -32,33 +38,17 @@ pub struct Args {
     format: Option<Format>,
     #[command(flatten)]
     force: ForceArg,
-    /// Go for the least area, whatever the delay
-    #[arg(long)]
-    area: bool,
-    /// Go for the least area within this delay: 600, 600ps or 0.6ns; a genlib has its own unit
-    #[arg(long, value_name = "T", allow_hyphen_values = true, value_parser = units::time)]
-    delay: Option<f64>,
-    /// Use no cell with several outputs, such as an adder
-    #[arg(long)]
-    no_multi_output: bool,
-    /// The input that clocks the latches in Verilog, added if there is none [default: add "clock"]
-    #[arg(long, value_name = "NAME")]
-    clock: Option<String>,
-    /// Make flip-flops of latches with an initial value too, which drops the value
-    #[arg(long)]
-    ignore_init: bool,
-    /// Make no flip-flops: write every latch as a behavioural module
-    #[arg(long, conflicts_with = "ignore_init")]
-    keep_latches: bool,
-    /// Write ports named a[0], a[1] and so on as Verilog vectors
-    #[arg(long)]
-    buses: bool,
     /// The model of a BLIF file to map, or the name for an AIGER circuit's module
     #[arg(long, value_name = "NAME")]
     top: Option<String>,
+    /// Also show the critical path, a histogram of slack and the design-rule violations
+    #[arg(long)]
+    report: bool,
     /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    mapping: MappingArgs,
     #[command(flatten)]
     source: SourceArgs,
 }
@@ -79,7 +69,7 @@ pub fn run(mut args: Args) -> Result<Outcome> {
     let aig = input::circuit_with_top(&circuit, args.top.as_deref())?;
 
     let start = Instant::now();
-    let netlist = mapper::map(&index, &aig, &args.options(format))?;
+    let netlist = map_with_bar(&index, &aig, &args.mapping.options(format == Format::Verilog))?;
     let seconds = start.elapsed().as_secs_f64();
     output::warn(netlist.warnings());
 
@@ -94,9 +84,10 @@ pub fn run(mut args: Args) -> Result<Outcome> {
     // Standard output may be taken by the netlist.
     let mut out: Box<dyn Write> =
         if destination.is_stdout() { Box::new(io::stderr()) } else { Box::new(output::stdout()) };
+    let report = args.report.then(|| Report::of(&netlist));
     match args.json {
-        true => summary::write_json(&mut out, &netlist, seconds)?,
-        false => summary::write_text(&mut out, &netlist, seconds)?,
+        true => summary::write_json(&mut out, &netlist, seconds, report)?,
+        false => summary::write_text(&mut out, &netlist, seconds, report)?,
     }
     out.flush()?;
     Ok(Outcome::Success)
@@ -122,25 +113,23 @@ impl Args {
             }
         }
     }
+}
 
-    fn options(&self, format: Format) -> MapOptions {
-        let goal = match self.delay {
-            Some(time) => Goal::AreaBy(time),
-            None if self.area => Goal::Area,
-            None => Goal::Delay,
-        };
-        let mut options = MapOptions::new()
-            .with_goal(goal)
-            .with_multi_output(!self.no_multi_output)
-            .with_buses(self.buses)
-            .with_flip_flops(format == Format::Verilog && !self.keep_latches)
-            .with_ignore_initial_values(self.ignore_init)
-            .with_inverting_flip_flops(true);
-        if let Some(clock) = &self.clock {
-            options = options.with_clock(clock);
-        }
-        options
+/// Maps the circuit, and shows on a terminal which pass is running.
+fn map_with_bar<'a>(index: &'a Index, aig: &Aig, options: &MapOptions) -> Result<Netlist<'a>> {
+    const STEPS: u64 = 100;
+    // The bar clears itself when it is dropped.
+    let bar = ProgressBar::new(STEPS);
+    if !bar.is_hidden() {
+        bar.set_style(ProgressStyle::with_template("{msg:20} {wide_bar} {elapsed}")?);
+        // One pass can take minutes, and the clock shows that it is alive.
+        bar.enable_steady_tick(Duration::from_millis(500));
     }
+    let show = |progress: Progress| {
+        bar.set_message(progress.pass().to_owned());
+        bar.set_position((progress.fraction() * STEPS as f64) as u64);
+    };
+    Ok(mapper::map_with_progress(index, aig, options, &show)?)
 }
 
 /// Keeps the system's own error where there is one, so that a closed pipe is still seen as such.

@@ -6,6 +6,7 @@ use npnidx::Cell;
 use npnidx::mapper::Netlist;
 use serde::Serialize;
 
+use super::report::Report;
 use crate::output::{self, counted, number};
 
 #[derive(Serialize)]
@@ -15,8 +16,11 @@ struct SummaryJson<'a> {
     cells: usize,
     seconds: f64,
     met: bool,
+    violations: usize,
     usage: Vec<UsageJson<'a>>,
     flip_flops: Vec<UsageJson<'a>>,
+    #[serde(flatten)]
+    report: Option<Report<'a>>,
 }
 
 #[derive(Serialize)]
@@ -29,23 +33,39 @@ fn usage_json(usage: Vec<(&Cell, usize)>) -> Vec<UsageJson<'_>> {
     usage.into_iter().map(|(cell, count)| UsageJson { cell: cell.name(), count }).collect()
 }
 
-pub fn write_json(out: &mut impl Write, netlist: &Netlist<'_>, seconds: f64) -> io::Result<()> {
+pub fn write_json(
+    out: &mut impl Write,
+    netlist: &Netlist<'_>,
+    seconds: f64,
+    report: Option<Report<'_>>,
+) -> io::Result<()> {
     let summary = SummaryJson {
         area: netlist.area(),
         delay: netlist.delay(),
         cells: netlist.instances().len(),
         seconds,
         met: netlist.is_in_time(),
+        violations: netlist.timing().violations().len(),
         usage: usage_json(netlist.usage()),
         flip_flops: usage_json(netlist.flip_flop_usage()),
+        report,
     };
     output::json_line(out, &summary)
 }
 
-pub fn write_text(out: &mut impl Write, netlist: &Netlist<'_>, seconds: f64) -> io::Result<()> {
+pub fn write_text(
+    out: &mut impl Write,
+    netlist: &Netlist<'_>,
+    seconds: f64,
+    report: Option<Report<'_>>,
+) -> io::Result<()> {
     let (area, delay) = (number(netlist.area(), 2), number(netlist.delay(), 2));
     let cells = counted(netlist.instances().len(), "cell", "cells");
-    writeln!(out, "area {area}, delay {delay}, {cells}, mapped in {seconds:.2} s")?;
+    let violations = match netlist.timing().violations().len() {
+        0 => String::new(),
+        count => format!(", {}", counted(count, "violation", "violations")),
+    };
+    writeln!(out, "area {area}, delay {delay}, {cells}{violations}, mapped in {seconds:.2} s")?;
 
     let row = |(cell, count): (&Cell, usize), remark: &str| {
         let area = format!("{:.2}", cell.area() * count as f64);
@@ -55,5 +75,6 @@ pub fn write_text(out: &mut impl Write, netlist: &Netlist<'_>, seconds: f64) -> 
     rows.extend(netlist.usage().into_iter().map(|usage| row(usage, "")));
     let flip_flops = netlist.flip_flop_usage().into_iter();
     rows.extend(flip_flops.map(|usage| row(usage, " (flip-flop, not in the totals)")));
-    output::table(out, "  ", ">><", &rows)
+    output::table(out, "  ", ">><", &rows)?;
+    report.map_or(Ok(()), |report| report.write(out))
 }

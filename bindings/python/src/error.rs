@@ -46,7 +46,7 @@ fn exception(error: &Error) -> PyErr {
 }
 
 /// Given the code, `OSError` picks the subclass, such as `FileNotFoundError`.
-fn os_error(code: Option<i32>, message: &str, path: &Path) -> PyErr {
+pub fn os_error(code: Option<i32>, message: &str, path: &Path) -> PyErr {
     let Some(code) = code else {
         return PyOSError::new_err(format!("{}: {message}", path.display()));
     };

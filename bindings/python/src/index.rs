@@ -1,8 +1,9 @@
 //! The index: building, opening, looking up and mapping.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use npnidx::mapper::{self, Aig, MapOptions};
+use npnidx::mapper::MapOptions;
 use npnidx::{BuildOptions, IndexBuilder};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -15,7 +16,7 @@ use crate::error::{OrRaise, invalid};
 use crate::matches::{CareMatches, Matches};
 use crate::netlist::Netlist;
 use crate::owner::{Leaves, Origin, Owner};
-use crate::{best, function};
+use crate::{best, function, mapping};
 
 /// A cell library, indexed by NPN class. It is immutable, and threads may share it.
 ///
@@ -232,10 +233,19 @@ impl Index {
         self.origin(Leaves::Letters(0)).list(self.owner.index().constants(value), None)
     }
 
-    /// Maps an AIGER file onto the usable cells.
+    /// Maps an AIGER or BLIF file onto the usable cells, with the structural choices that it has.
     ///
-    /// The goal is the least "delay", or the least "area", within `required_time` if it is given.
-    #[pyo3(signature = (circuit, *, goal="delay", required_time=None, multi_output=true))]
+    /// The goal is a short "delay", or the least "area", within `required_time` if it is given. A
+    /// Liberty library's netlist is timed with its tables, in ps and fF, and is buffered and sized.
+    /// `arrival_times` and `required_times` go by the names of ports. `progress` is called before
+    /// each pass with its name and the fraction done. The rest are the options of `npnidx map`.
+    #[pyo3(signature = (
+        circuit, *, goal="delay", required_time=None, multi_output=true, effort="normal", threads=1,
+        fixed_delays=false, buffering=true, sizing=true, driver=None, output_load=0.0,
+        max_fanout=None, arrival_times=None, required_times=None, top=None, buses=false, clock=None,
+        flip_flops=true, ignore_initial_values=false, progress=None,
+    ))]
+    #[allow(clippy::too_many_arguments, reason = "they are Python's keyword arguments")]
     fn map(
         &self,
         py: Python<'_>,
@@ -243,11 +253,57 @@ impl Index {
         goal: &str,
         required_time: Option<f64>,
         multi_output: bool,
+        effort: &str,
+        threads: usize,
+        fixed_delays: bool,
+        buffering: bool,
+        sizing: bool,
+        driver: Option<&str>,
+        output_load: f64,
+        max_fanout: Option<usize>,
+        arrival_times: Option<BTreeMap<String, f64>>,
+        required_times: Option<BTreeMap<String, f64>>,
+        top: Option<&str>,
+        buses: bool,
+        clock: Option<&str>,
+        flip_flops: bool,
+        ignore_initial_values: bool,
+        progress: Option<Py<PyAny>>,
     ) -> PyResult<Netlist> {
-        let goal = best::goal(goal, required_time)?;
-        let options = MapOptions::new().with_goal(goal).with_multi_output(multi_output);
-        let inner = py.detach(|| mapper::map(self.owner.index(), &Aig::open(circuit)?, &options));
-        Ok(Netlist { inner: inner.or_raise()?, _owner: self.owner.clone() })
+        let mut options = MapOptions::new()
+            .with_goal(best::goal(goal, required_time)?)
+            .with_multi_output(multi_output)
+            .with_effort(mapping::effort(effort)?)
+            .with_threads(threads)
+            .with_fixed_delays(fixed_delays)
+            .with_buffering(buffering)
+            .with_sizing(sizing)
+            .with_output_load(output_load)
+            .with_buses(buses)
+            .with_flip_flops(flip_flops)
+            .with_ignore_initial_values(ignore_initial_values)
+            // Python sees latches only through the writers, which take care of the inversion.
+            .with_inverting_flip_flops(true);
+        if let Some(driver) = driver {
+            options = options.with_driver(driver);
+        }
+        if let Some(fanout) = max_fanout {
+            options = options.with_max_fanout(fanout);
+        }
+        if let Some(clock) = clock {
+            options = options.with_clock(clock);
+        }
+        for (input, time) in arrival_times.unwrap_or_default() {
+            options = options.with_arrival_time(input, time);
+        }
+        for (output, time) in required_times.unwrap_or_default() {
+            options = options.with_required_time(output, time);
+        }
+        let inner = py.detach(|| {
+            let aig = mapping::read_circuit(&circuit, top)?;
+            mapping::map(self.owner.index(), &aig, &options, progress.as_ref())
+        })?;
+        Ok(Netlist { inner, _owner: self.owner.clone() })
     }
 
     fn __reduce__<'py>(

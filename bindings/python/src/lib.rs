@@ -8,6 +8,7 @@ mod cells;
 mod error;
 mod function;
 mod index;
+mod mapping;
 mod matches;
 mod netlist;
 mod owner;

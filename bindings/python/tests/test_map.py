@@ -61,3 +61,45 @@ def test_errors(index, libraries):
         inverters.map(libraries / "adder8.aag")
     with pytest.raises(InputError, match=r"sample\.lib"):
         index.map(libraries / "sample.lib")
+
+
+def test_timing(index, libraries):
+    circuit = libraries / "adder8.aag"
+    bare = index.map(circuit, goal="area", sizing=False)
+    assert bare.critical_path[0][1] is None
+    assert bare.critical_path[-1][2] == bare.delay
+    assert (len(bare.slacks), min(bare.slacks), bare.met, bare.violations) == (9, 0, True, ())
+    for more in [{"output_load": 20}, {"driver": "INV_X1"}, {"arrival_times": {"a[7]": 2000}}]:
+        assert index.map(circuit, goal="area", sizing=False, **more).delay > bare.delay
+    assert index.map(circuit, goal="area", fixed_delays=True).delay == 560
+    assert not index.map(circuit, required_times={"sum[8]": 1}, effort="low", threads=2).met
+    assert not index.map(circuit, max_fanout=2).violations
+    _, rule, value, limit = index.map(circuit, max_fanout=2, buffering=False).violations[0]
+    assert (rule, limit) == ("max_fanout", 2)
+    assert value > 2
+    with pytest.raises(InputError, match="effort"):
+        index.map(circuit, effort="some")
+
+
+def test_blif_with_latches(index, tmp_path):
+    circuit = tmp_path / "two.blif"
+    circuit.write_text(
+        ".model first\n.end\n.model second\n.inputs ck d[0] d[1]\n.outputs q r\n"
+        ".latch d[0] q\n.latch d[1] r 1\n.end\n"
+    )
+    netlist = index.map(circuit, top="second", clock="ck", buses=True)
+    assert "input [1:0] d;" in netlist.to_verilog()
+    assert (netlist.flip_flops, len(netlist.warnings)) == ({"DFF_X1": 1}, 1)
+    assert index.map(circuit, top="second", ignore_initial_values=True).flip_flops == {"DFF_X1": 2}
+    assert not index.map(circuit, top="second", flip_flops=False).flip_flops
+    with pytest.raises(FileNotFoundError):
+        index.map(tmp_path / "absent.blif", top="second")
+
+
+def test_progress(index, libraries):
+    calls = []
+    index.map(libraries / "adder8.aag", progress=lambda *call: calls.append(call))
+    assert calls
+    assert all(name and 0 <= fraction <= 1 for name, fraction in calls)
+    with pytest.raises(ZeroDivisionError):
+        index.map(libraries / "adder8.aag", progress=lambda *_: 1 / 0)

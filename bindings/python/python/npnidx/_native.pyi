@@ -1,4 +1,4 @@
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from os import PathLike
 from typing import Literal, SupportsIndex, TypeAlias, final
 
@@ -155,6 +155,16 @@ class Netlist:
     @property
     def usage(self) -> dict[str, int]: ...
     @property
+    def flip_flops(self) -> dict[str, int]: ...
+    @property
+    def met(self) -> bool: ...
+    @property
+    def critical_path(self) -> tuple[tuple[str, str | None, float], ...]: ...
+    @property
+    def slacks(self) -> tuple[float, ...]: ...
+    @property
+    def violations(self) -> tuple[tuple[str, str, float, float], ...]: ...
+    @property
     def warnings(self) -> tuple[str, ...]: ...
     def to_verilog(self) -> str: ...
     def to_blif(self) -> str: ...
@@ -211,6 +221,22 @@ class Index:
         goal: _Goal = "delay",
         required_time: float | None = None,
         multi_output: bool = True,
+        effort: Literal["low", "normal", "high"] = "normal",
+        threads: int = 1,
+        fixed_delays: bool = False,
+        buffering: bool = True,
+        sizing: bool = True,
+        driver: str | None = None,
+        output_load: float = 0.0,
+        max_fanout: int | None = None,
+        arrival_times: dict[str, float] | None = None,
+        required_times: dict[str, float] | None = None,
+        top: str | None = None,
+        buses: bool = False,
+        clock: str | None = None,
+        flip_flops: bool = True,
+        ignore_initial_values: bool = False,
+        progress: Callable[[str, float], object] | None = None,
     ) -> Netlist: ...
 
 @final

@@ -149,3 +149,20 @@ fn choices_are_read_from_among_abcs_records() {
         assert!(with_comments(comments).unwrap_err().message().contains(cause));
     }
 }
+
+#[test]
+fn a_pair_of_fanins_gets_one_node_however_often_it_is_asked_for() {
+    let (mut aig, mut rng) = (Aig::new("top"), fastrand::Rng::with_seed(3));
+    let mut literals: Vec<_> = (0..4).map(|input| aig.add_input(format!("i{input}"))).collect();
+    let mut known = std::collections::HashMap::new();
+    for _ in 0..20_000 {
+        let mut pick = || literals[rng.usize(..literals.len().min(60))];
+        let (a, b) = (pick(), !pick());
+        if a != b && a != !b {
+            let node = aig.and(a, b);
+            assert_eq!(*known.entry((a.min(b), a.max(b))).or_insert(node), node);
+            literals.push(node);
+        }
+    }
+    assert_eq!(aig.and_count(), known.len());
+}

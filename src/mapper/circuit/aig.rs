@@ -2,10 +2,8 @@
 
 use std::ops::Not;
 
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
-
 use super::input_ports::InputPorts;
+use super::strash::Strash;
 use crate::{Error, Result};
 
 /// A signal of an [`Aig`]: a node or, after `!`, its complement.
@@ -117,8 +115,7 @@ pub struct Aig {
     pub(in crate::mapper) name: String,
     /// In topological order. Node 0 is the constant; it, inputs and latches have no fanins.
     pub(in crate::mapper) fanins: Vec<Option<[Literal; 2]>>,
-    /// The AND nodes, found by the hash of their fanins.
-    ands: HashTable<u32>,
+    strash: Strash,
     /// The inputs that have a node. `input_ports` knows of the others.
     pub(in crate::mapper) inputs: Vec<Port>,
     pub(in crate::mapper) input_ports: InputPorts,
@@ -138,7 +135,7 @@ impl Aig {
         Self {
             name: name.into(),
             fanins: vec![None],
-            ands: HashTable::new(),
+            strash: Strash::default(),
             inputs: Vec::new(),
             input_ports: InputPorts::default(),
             latches: Vec::new(),
@@ -168,16 +165,12 @@ impl Aig {
         } else if a == Literal::TRUE || a == b {
             return b;
         }
-        let (key, fanins) = (Some([a, b]), &self.fanins);
-        let is_same = |&node: &u32| fanins[node as usize] == key;
-        let node = match self.ands.entry(hash(key), is_same, |&node| hash(fanins[node as usize])) {
-            Entry::Occupied(entry) => *entry.get() as usize,
-            Entry::Vacant(entry) => {
-                entry.insert(fanins.len() as u32);
-                self.fanins.push(key);
-                self.fanins.len() - 1
-            }
-        };
+        let new = self.fanins.len();
+        let fanins_of = |node: u32| self.fanins[node as usize].map_or([0; 2], |[a, b]| [a.0, b.0]);
+        let node = self.strash.find_or_add([a.0, b.0], new as u32, fanins_of) as usize;
+        if node == new {
+            self.fanins.push(Some([a, b]));
+        }
         Literal::new(node, false)
     }
 
@@ -201,7 +194,7 @@ impl Aig {
 
     /// The number of AND nodes.
     pub fn and_count(&self) -> usize {
-        self.ands.len()
+        self.fanins.len() - 1 - self.inputs.len() - self.latches.len()
     }
 
     /// The number of input ports.
@@ -215,10 +208,10 @@ impl Aig {
             || self.inputs.iter().any(|port| port.name == name)
     }
 
-    /// Makes room for the nodes that a reader is about to add, so that no table grows on the way.
-    pub(super) fn reserve(&mut self, sources: usize, ands: usize) {
-        self.fanins.reserve_exact(sources + ands);
-        self.ands.reserve(ands, |&node| hash(self.fanins[node as usize]));
+    /// Makes room for the nodes that a reader is about to add, so that no memory is left spare.
+    pub(super) fn reserve(&mut self, nodes: usize) {
+        self.fanins.reserve_exact(nodes);
+        self.strash.reserve(self.fanins.len() + nodes);
     }
 
     /// Adds a latch on the rising edge of the implicit clock, and returns its state. Its next state
@@ -276,17 +269,6 @@ impl Aig {
         }
         Ok(fanouts)
     }
-}
-
-/// Mixes a node's fanins by folding a wide product, which carries every bit to both ends of the
-/// hash. The table takes its slot from the low bits and its tag from the high ones.
-#[inline]
-fn hash(fanins: Option<[Literal; 2]>) -> u64 {
-    /// 2^64 divided by the golden ratio.
-    const MULTIPLIER: u128 = 0x9e37_79b9_7f4a_7c15;
-    let key = fanins.map_or(0, |[a, b]| u64::from(a.0) << 32 | u64::from(b.0));
-    let product = u128::from(key) * MULTIPLIER;
-    product as u64 ^ (product >> 64) as u64
 }
 
 pub(in crate::mapper) fn too_large(nodes: usize) -> Error {

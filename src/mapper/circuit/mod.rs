@@ -5,6 +5,7 @@ mod aiger;
 mod blif;
 pub(super) mod input_ports;
 mod read;
+mod strash;
 pub(super) mod subject;
 
 pub use aig::{Aig, Literal};

@@ -190,7 +190,7 @@ impl Builder<'_> {
 
     fn add_sources(&mut self) {
         let (listing, positions) = (self.listing, self.listed_inputs());
-        self.aig.reserve(positions.len() + listing.latches.len(), listing.ands.len());
+        self.aig.reserve(positions.len() + listing.latches.len() + listing.ands.len());
         for &position in &positions {
             let name = self.name(PortKind::Input, position);
             let variable = listing.inputs.get(position).map_or(position as u32 + 1, |l| l >> 1);

@@ -129,7 +129,7 @@ impl<'m, 'a> Flattener<'m, 'a> {
 
     fn add_sources(&mut self) -> Result<()> {
         let top = self.instances[0].model;
-        self.aig.reserve(top.inputs.len(), top.tables.len());
+        self.aig.reserve(top.inputs.len() + top.tables.len());
         for &net in &top.inputs {
             let literal = self.aig.add_input(top.nets[net.index()].name);
             *self.value(Signal { instance: 0, net }) = Value::Known(literal);

@@ -49,7 +49,8 @@ impl<'a> Request<'a> {
             abc.run(arguments)
         })?;
         let Some(note) = note_beside(self.scl).filter(|_| status == ExitCode::SUCCESS) else {
-            bail!("the real ABC did not write {}", self.scl.display());
+            let advice = "if it is older than Yosys, name Yosys's own in NPNIDX_ABC";
+            bail!("the real ABC did not write {}; {advice}", self.scl.display());
         };
         if let Err(error) = self.write_note(&note) {
             log::warning(format_args!("{}: {error:#}", note.display()));

@@ -6,10 +6,9 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use crate::{Run, SAMPLE, Scratch};
+use crate::{ABC_BINARY, Run, SAMPLE, Scratch};
 
 const FAKE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/fake-abc");
-const THIS: &str = env!("CARGO_BIN_EXE_npnidx-abc");
 
 /// The script's input is an AND, and the fake's recipe leaves a NAND, which shows what was mapped.
 const INPUT: &str = ".model netlist\n.inputs a \\\n b\n.outputs y\n.names a b y\n11 1\n.end\n";
@@ -39,7 +38,7 @@ impl Flow {
     }
 
     fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(THIS);
+        let mut command = Command::new(ABC_BINARY);
         command.args(arguments).current_dir(self.0.path(""));
         command.env("NPNIDX_ABC", FAKE).env("NPNIDX_CACHE", self.0.path("cache"));
         command
@@ -162,7 +161,7 @@ fn what_is_not_handled_goes_to_the_real_abc_with_a_line_that_says_so() {
 fn without_a_real_abc_the_logic_is_mapped_as_it_is() {
     let flow = Flow::new();
     // A link to npnidx-abc under ABC's name is no real ABC.
-    std::os::unix::fs::symlink(THIS, flow.0.path("yosys-abc")).unwrap();
+    std::os::unix::fs::symlink(ABC_BINARY, flow.0.path("yosys-abc")).unwrap();
     let alone = |recipe| {
         let mut command = flow.script("read_lib cells.lib", recipe);
         run(command.env_remove("NPNIDX_ABC").env("PATH", flow.0.path("")))

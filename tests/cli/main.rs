@@ -20,6 +20,9 @@ use serde_json::Value;
 
 const BINARY: &str = env!("CARGO_BIN_EXE_npnidx");
 
+/// Its own variable has a hyphen, which a shell script around the compiler may drop.
+const ABC_BINARY: &str = concat!(env!("CARGO_BIN_EXE_npnidx"), "-abc");
+
 /// Tests run in the package's root.
 const SAMPLE: &str = "libraries/sample.lib";
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::common::{corpus, gunzip, tool, tool_in};
-use crate::{Scratch, npnidx};
+use crate::{ABC_BINARY, Scratch, npnidx};
 
 const DESIGN: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/designs/engine.v");
 const BENCH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/designs/engine-bench.v");
@@ -41,10 +41,9 @@ fn assert_behaves_as_the_rtl(scratch: &Scratch, netlist: &str, libraries: &[&str
 fn check_flow(scratch: &Scratch, mut yosys: Command, library: &str, driver: &str, options: &str) {
     fs::write(scratch.path("abc.constr"), format!("set_driving_cell {driver}\nset_load 5\n"))
         .unwrap();
-    let exe = env!("CARGO_BIN_EXE_npnidx-abc");
     // With `-dff`, the first of the two library passes has latches in its circuit.
     let script = format!(
-        "scratchpad -set abc.exe {exe}; read_verilog {DESIGN}; synth -flatten -top engine; \
+        "scratchpad -set abc.exe {ABC_BINARY}; read_verilog {DESIGN}; synth -flatten -top engine; \
          dffunmap; design -save generic; abc -dff -liberty {library}; dfflibmap -liberty {library}; \
          write_verilog -noattr sequential.v; design -load generic; dfflibmap -liberty {library}; \
          abc -nocleanup -liberty {library} -constr abc.constr {options}; opt_clean; \

@@ -7,8 +7,11 @@ use std::path::Path;
 
 use super::text::{TextReader, decode, is_blank};
 
-/// How much text is looked at. It is enough to get past any licence header.
-const SAMPLE: u64 = 1 << 20;
+/// How much text is looked at first, which every command pays for each of its files.
+const SHORT_SAMPLE: u64 = 16 << 10;
+
+/// The most text that is looked at. It is enough to get past any licence header.
+const LONG_SAMPLE: u64 = 1 << 20;
 
 /// The kinds of file that this crate reads or writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,11 +44,21 @@ impl FileKind {
     /// which looking at would use up, and for a file that cannot be read.
     pub fn of_file(path: &Path) -> Option<Self> {
         fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
-        Some(Self::with_sample(path).ok()?.0)
+        match Self::from_start(path, SHORT_SAMPLE).ok()? {
+            // The sample ends in the comments, or in the first words after them.
+            (Self::Other, text) if skip_comments(&text).len() < 100 => {
+                Some(Self::with_sample(path).ok()?.0)
+            }
+            (kind, _) => Some(kind),
+        }
     }
 
     /// The kind of a regular file, and the start of its text.
     pub(super) fn with_sample(path: &Path) -> io::Result<(Self, String)> {
+        Self::from_start(path, LONG_SAMPLE)
+    }
+
+    fn from_start(path: &Path, length: u64) -> io::Result<(Self, String)> {
         let (mut file, mut bytes) = (File::open(path)?, Vec::new());
         (&file).take(Self::INDEX_START.len() as u64).read_to_end(&mut bytes)?;
         if bytes == Self::INDEX_START {
@@ -54,10 +67,10 @@ impl FileKind {
         file.rewind()?;
         bytes.clear();
         // Of a damaged file, what comes before the damage still tells the kind.
-        let read = TextReader::new(file).and_then(|text| text.take(SAMPLE).read_to_end(&mut bytes));
+        let read = TextReader::new(file).and_then(|text| text.take(length).read_to_end(&mut bytes));
         let text = decode(&bytes).into_owned();
         match Self::of_text(&text) {
-            Self::Empty if read.is_err() || bytes.len() as u64 == SAMPLE => Ok((Self::Other, text)),
+            Self::Empty if read.is_err() || bytes.len() as u64 == length => Ok((Self::Other, text)),
             kind => Ok((kind, text)),
         }
     }

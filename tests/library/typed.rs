@@ -92,6 +92,7 @@ fn a_likely_slip_gets_an_error_or_a_warning() {
         ("7'h68", "bits, not 7"),
         ("4'hE8", "too large"),
         ("8'b1110_100x", "not a binary digit"),
+        ("a | 1'bx", "neither a hex table nor a name"),
         ("0b101", "bits, not 3"),
         ("a & 2'b01", "neither a hex table nor a name"),
     ] {
@@ -103,6 +104,9 @@ fn a_likely_slip_gets_an_error_or_a_warning() {
         ("x1.x2", "write `&` for AND"),
         ("ab + a'c", "product"),
         ("e8e8 e8e8", "a table cannot be part"),
+        ("a implies b", "no operator"),
+        ("b if a else c", "no operator"),
+        ("a xro !b", "no operator"),
         ("!e8", "a table cannot be part"),
         ("INVX1(a)", "no function or cell"),
         ("\"A1\"", "read as a hex table"),
@@ -111,7 +115,9 @@ fn a_likely_slip_gets_an_error_or_a_warning() {
         assert_eq!(functions.warnings().len(), 1, "{text}");
         assert_contains(&functions.warnings()[0], cause);
     }
-    for text in ["x10", "(carry)", "sel & core.en", "A1 A2 + B1", "d[3]", "ci ^ a(b + c)"] {
+    for text in
+        ["x10", "(carry)", "sel & core.en", "A1 A2 + B1", "d[3]", "A CIN B", "ci ^ a(b + c)"]
+    {
         assert_eq!(Functions::parse(text, None).unwrap().warnings(), [], "{text}");
     }
 }

@@ -161,10 +161,15 @@ impl<'a> Parser<'a> {
                 Token::Prime => self.out.push(Op::Not),
                 Token::Binary(operator) => self.binary(operator)?,
                 // Two operands side by side are ANDed.
-                Token::Word(_) | Token::Quoted(_) | Token::Constant(_) | Token::Not => {
+                _ if token.starts_operand() => {
+                    if let Token::Word(name) = token
+                        && tokens::next(next, true).0.starts_operand()
+                        && self.warning.is_none()
+                    {
+                        self.warning = slips::name_between_operands(name);
+                    }
                     return self.binary(AND).map(|()| true);
                 }
-                Token::Sign('(') => return self.binary(AND).map(|()| true),
                 Token::Sign('?') => {
                     self.reduce(Some(Precedence::LogicalOr));
                     self.waiting.push(Waiting::Then);
@@ -191,7 +196,7 @@ impl<'a> Parser<'a> {
                     _ => return self.fail("a `)` is missing"),
                 },
                 Token::Sign('.') => return self.fail("AND is `&`; there is a `.`"),
-                Token::Sign(_) => return self.fail("unexpected character"),
+                _ => return self.fail("unexpected character"),
             }
             self.rest = next;
             if matches!(token, Token::Binary(_) | Token::Sign('?' | ':')) {

@@ -47,6 +47,15 @@ pub(super) fn dotted_name(name: &str) -> Result<Option<Warning>> {
     Ok(name.split('.').all(is_plain_leaf).then(warning))
 }
 
+/// Checks a name that has an operand on each side and no operator, as in `a implies b`.
+pub(super) fn name_between_operands(name: &str) -> Option<Warning> {
+    // Liberty writes products of short pin names so, as in `A CIN B`.
+    let is_pin = name.len() <= 3 && name.bytes().all(|byte| byte.is_ascii_uppercase());
+    let is_word = name.len() > 1 && name.bytes().all(|byte| byte.is_ascii_alphabetic());
+    let message = || format!("`{}` is no operator; it is read as a leaf, ANDed", excerpt(name));
+    (is_word && !is_pin).then(|| Warning::new(message()))
+}
+
 /// Checks the leaves of one expression for tables and products that were read as names.
 pub(super) fn leaves(text: &str, names: &[&str]) -> Option<Warning> {
     // Parentheses are the way to say that a name is meant.

@@ -73,6 +73,15 @@ pub(super) enum Token<'a> {
     End,
 }
 
+impl Token<'_> {
+    pub(super) fn starts_operand(self) -> bool {
+        matches!(
+            self,
+            Self::Word(_) | Self::Quoted(_) | Self::Constant(_) | Self::Not | Self::Sign('(')
+        )
+    }
+}
+
 /// Longer signs come before those that they start with.
 const SIGNS: [(&str, Token<'static>); 26] = [
     ("&&", Token::Binary(operator(Connective::And, false, Precedence::LogicalAnd))),
@@ -141,8 +150,8 @@ pub(super) fn next(text: &str, after_operand: bool) -> (Token<'_>, &str) {
     if first == '\'' && after_operand {
         return (Token::Prime, &text[1..]);
     }
-    if let Some((value, rest)) = verilog_bit(text) {
-        return (Token::Constant(value), rest);
+    if let Some(token_and_rest) = verilog_bit(text) {
+        return token_and_rest;
     }
     let (word, rest) = text.split_at(name_length(text));
     if !word.is_empty() {
@@ -157,13 +166,15 @@ pub(super) fn next(text: &str, after_operand: bool) -> (Token<'_>, &str) {
     sign.unwrap_or((Token::Sign(first), &text[first.len_utf8()..]))
 }
 
-/// `1'b0`, `1'h1` or `'b1`, and the text after it.
-fn verilog_bit(text: &str) -> Option<(bool, &str)> {
-    let rest = text.strip_prefix('1').unwrap_or(text).strip_prefix('\'')?;
-    match rest.as_bytes()[..name_length(rest)] {
-        [base, digit @ (b'0' | b'1')] if b"bhdoBHDO".contains(&base) => {
-            Some((digit == b'1', &rest[2..]))
-        }
+/// `1'b0`, `1'h1` or `'b1`, and the text after it. Such as `1'bx` is a word that starts with a
+/// digit, to be refused, rather than NOT 1 AND `bx`.
+fn verilog_bit(text: &str) -> Option<(Token<'_>, &str)> {
+    let number = text.strip_prefix('1').unwrap_or(text).strip_prefix('\'')?;
+    let (digits, rest) = number.split_at(name_length(number));
+    match digits.as_bytes() {
+        [base, ..] if !b"bhdoBHDO".contains(base) => None,
+        [_, digit @ (b'0' | b'1')] => Some((Token::Constant(*digit == b'1'), rest)),
+        [_, _, ..] if text.starts_with('1') => Some((Token::Word(text), rest)),
         _ => None,
     }
 }

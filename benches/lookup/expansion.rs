@@ -78,7 +78,8 @@ fn narrow_outputs(cells: &[Cell]) -> impl Iterator<Item = (usize, usize, u64)> {
 }
 
 /// A cell and its wiring in eight bytes, so that a slot with its key takes sixteen.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
+#[repr(transparent)]
 pub struct Wiring(u64);
 
 impl Wiring {

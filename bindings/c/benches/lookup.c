@@ -1,18 +1,23 @@
-// Times lookups through the C library beside the same loops in Rust. run.sh builds and runs it.
+// Times lookups through the C library beside the same loops in Rust, and a batch beside a hash
+// table. scripts/bench_bindings.py builds it, runs it and tabulates its lines.
 // Usage: lookup LIBRARY < CUTS, with one hex table of up to 6 inputs on each line.
 #define _POSIX_C_SOURCE 200809L
+#include <math.h>
 #include <npnidx.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
-enum { MAX_CUTS = 1 << 21, ROUNDS = 11, BATCH = 256, ROOM = 4096 };
+enum { MAX_CUTS = 1 << 21, ROUNDS = 11, BATCH_ROUNDS = 40, BATCH = 256, ROOM = 4096 };
 
 typedef struct rust_bench rust_bench;
 rust_bench *rust_open(const char *path, size_t count, const uint8_t *leaves, const uint64_t *cuts);
 uint64_t rust_class(const rust_bench *), rust_cheapest(const rust_bench *);
 uint64_t rust_bindings(const rust_bench *), rust_best(const rust_bench *);
+void rust_table_batch(const rust_bench *, size_t count, const uint64_t *words, uint64_t *results);
+bool rust_check_batch(const rust_bench *, size_t count, const uint64_t *words, const uint64_t *ours,
+                      const uint64_t *theirs);
 
 static uint8_t leaves[MAX_CUTS];
 static uint64_t cuts[MAX_CUTS];
@@ -96,11 +101,11 @@ static const struct {
     uint64_t (*c)(const npnidx_index *, size_t);
     uint64_t (*rust)(const rust_bench *);
 } LOOPS[] = {
-    {"class", c_class, rust_class},
-    {"class, batch in C", c_batch, rust_class},
-    {"cheapest binding", c_cheapest, rust_cheapest},
-    {"all of bindings", c_bindings, rust_bindings},
-    {"best", c_best, rust_best},
+    {"The class", c_class, rust_class},
+    {"The class, with C in `lookup_batch`es of 256", c_batch, rust_class},
+    {"The cell and pins of the cheapest binding", c_cheapest, rust_cheapest},
+    {"The cell and pins of all of `bindings`", c_bindings, rust_bindings},
+    {"The cell and pins of `best`, for least delay", c_best, rust_best},
 };
 
 static double nanoseconds(void) {
@@ -109,14 +114,29 @@ static double nanoseconds(void) {
     return (double)now.tv_sec * 1e9 + (double)now.tv_nsec;
 }
 
-static int ascending(const void *a, const void *b) {
-    double x = *(const double *)a, y = *(const double *)b;
-    return (x > y) - (x < y);
+// Lowers `*least` to the time per cut since `start`, if that is less.
+static void keep_least(double *least, double start, size_t count) {
+    double time = (nanoseconds() - start) / (double)count;
+    if (time < *least) *least = time;
 }
 
-static double median(double *values) {
-    qsort(values, ROUNDS, sizeof *values, ascending);
-    return values[ROUNDS / 2];
+static void batch_beside_table(const npnidx_index *index, const rust_bench *rust, size_t count) {
+    static uint64_t words[MAX_CUTS], ours[MAX_CUTS], theirs[MAX_CUTS];
+    for (size_t i = 0; i < count; i++) {
+        words[i] = cuts[i];
+        for (int bits = 1 << leaves[i]; bits < 64; bits *= 2) words[i] |= words[i] << bits;
+    }
+    double own = INFINITY, table = INFINITY;
+    for (int round = 0; round < BATCH_ROUNDS; round++) {
+        double start = nanoseconds();
+        must(npnidx_lookup_words(index, 6, count, words, ours));
+        keep_least(&own, start, count);
+        start = nanoseconds();
+        rust_table_batch(rust, count, words, theirs);
+        keep_least(&table, start, count);
+    }
+    if (!rust_check_batch(rust, count, words, ours, theirs)) fail("a batch has a wrong answer");
+    printf("batch %f %f\n", own, table);
 }
 
 int main(int argc, char **argv) {
@@ -132,21 +152,18 @@ int main(int argc, char **argv) {
     must(npnidx_index_open_or_build(argv[1], &index));
     const rust_bench *rust = rust_open(argv[1], count, leaves, cuts);
 
-    printf("%zu cuts, median of %d rounds\n", count, ROUNDS);
-    printf("%-24s %8s %8s %7s\n", "loop", "C ns", "Rust ns", "ratio");
+    batch_beside_table(index, rust, count);
     for (size_t i = 0; i < sizeof LOOPS / sizeof *LOOPS; i++) {
-        double c_times[ROUNDS], rust_times[ROUNDS], ratios[ROUNDS];
+        double in_c = INFINITY, in_rust = INFINITY;
         for (int round = 0; round < ROUNDS; round++) {
             double start = nanoseconds();
             uint64_t c_sum = LOOPS[i].c(index, count);
-            double middle = nanoseconds();
+            keep_least(&in_c, start, count);
+            start = nanoseconds();
             if (LOOPS[i].rust(rust) != c_sum) fail("C and Rust read different answers");
-            rust_times[round] = (nanoseconds() - middle) / (double)count;
-            c_times[round] = (middle - start) / (double)count;
-            ratios[round] = c_times[round] / rust_times[round];
+            keep_least(&in_rust, start, count);
         }
-        printf("%-24s %8.1f %8.1f %7.2f\n", LOOPS[i].name, median(c_times), median(rust_times),
-               median(ratios));
+        printf("loop %f %f %s\n", in_c, in_rust, LOOPS[i].name);
     }
     npnidx_index_free(index);
     return 0;

@@ -410,6 +410,23 @@ npnidx_result npnidx_lookup_batch(const struct npnidx_index *index,
                                   struct npnidx_canonicalizer *canonicalizer,
                                   struct npnidx_matches *matches);
 
+// Looks up `count` cuts of `leaves` leaves, at most 6, with vector instructions. To mix widths,
+// pass 6 and repeat each table over its word. It allocates nothing. The arrays must not overlap.
+//
+// `results[i]` is UINT64_MAX if no cell computes `cuts[i]`. Otherwise its bits 48 to 61 are the
+// class, and npnidx_matches_of unfolds it. docs/embedding.md has the other bits.
+npnidx_result npnidx_lookup_words(const struct npnidx_index *index,
+                                  size_t leaves,
+                                  size_t count,
+                                  const uint64_t *cuts,
+                                  uint64_t *results);
+
+// Unfolds a result that npnidx_lookup_words of this index gave for a cut of `leaves` leaves.
+npnidx_result npnidx_matches_of(const struct npnidx_index *index,
+                                size_t leaves,
+                                uint64_t result,
+                                struct npnidx_matches *matches);
+
 // Lists one binding per cell output and pattern of negations, cheapest first.
 npnidx_result npnidx_matches_bindings(const struct npnidx_matches *matches,
                                       struct npnidx_binding *bindings,

@@ -23,6 +23,8 @@ mod functions;
 
 mod lookup;
 
+mod words;
+
 mod binding;
 
 mod best;

@@ -65,7 +65,7 @@ impl Store for Matches<'_> {
 
 /// Runs a lookup. A failure must not leave the previous cut's matches for a careless caller.
 #[inline(always)]
-fn fill(
+pub(crate) fn fill(
     slots: &mut [MaybeUninit<npnidx_matches>],
     find: impl FnOnce(&mut [MaybeUninit<npnidx_matches>]) -> Result<()>,
 ) -> Result<npnidx_result> {

@@ -11,6 +11,7 @@ int main(int argc, char **argv) {
     test_building(sample, argv[2]);
     test_functions(sample);
     test_matching(sample);
+    test_words(sample);
     test_misuse(sample);
     npnidx_index_free(sample);
     printf("npnidx %s passed\n", npnidx_version());

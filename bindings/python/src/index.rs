@@ -187,6 +187,31 @@ impl Index {
         })
     }
 
+    /// Looks up a buffer of 64-bit words, each a cut of `leaves` leaves, without the GIL. To mix
+    /// widths, repeat each table over its word and leave `leaves` at 6.
+    ///
+    /// Returns `out`, or a new memoryview, with a word for each cut. All its bits are 1 if no cell
+    /// computes the cut. Otherwise bits 48 to 61 are the class, and matches_of unfolds the rest.
+    #[pyo3(signature = (cuts, leaves=6, *, out=None))]
+    fn lookup_words<'py>(
+        &self,
+        cuts: &Bound<'py, PyAny>,
+        leaves: usize,
+        out: Option<Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        crate::words::lookup(self.owner.index(), cuts, leaves, out)
+    }
+
+    /// Unfolds a result that lookup_words of this index gave for a cut of `leaves` leaves.
+    #[pyo3(signature = (result, leaves=6))]
+    fn matches_of(&self, result: &Bound<'_, PyAny>, leaves: usize) -> PyResult<Matches> {
+        // A buffer of signed words gives negative results.
+        let signed = || result.extract::<i64>().map(i64::cast_unsigned);
+        let result = npnidx::WordMatch::from_bits(result.extract::<u64>().or_else(|_| signed())?);
+        let inner = self.owner.index().matches_of(leaves, result).or_raise()?;
+        Ok(Matches { inner, origin: self.origin(Leaves::Letters(leaves)) })
+    }
+
     /// Finds the cells that agree with a function wherever `care` is 1.
     #[pyo3(signature = (function, care, inputs=None))]
     fn lookup_care(

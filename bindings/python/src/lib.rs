@@ -12,6 +12,7 @@ mod mapping;
 mod matches;
 mod netlist;
 mod owner;
+mod words;
 
 #[pyo3::pymodule]
 mod _native {

@@ -1,6 +1,8 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from os import PathLike
-from typing import Literal, SupportsIndex, TypeAlias, final
+from typing import Literal, SupportsIndex, TypeAlias, TypeVar, final, overload
+
+from typing_extensions import Buffer
 
 __all__ = [
     "Binding",
@@ -22,6 +24,7 @@ __all__ = [
 __version__: str
 
 _Path: TypeAlias = str | PathLike[str]
+_Out = TypeVar("_Out", bound=Buffer)
 _Function: TypeAlias = SupportsIndex | str | TruthTable
 _Goal: TypeAlias = Literal["delay", "area"]
 _Signal: TypeAlias = float | tuple[float, float] | None
@@ -205,6 +208,11 @@ class Index:
     def lookup_batch(
         self, functions: Iterable[_Function], inputs: int | None = None
     ) -> list[Matches]: ...
+    @overload
+    def lookup_words(self, cuts: Buffer, leaves: int = 6, *, out: None = None) -> memoryview: ...
+    @overload
+    def lookup_words(self, cuts: Buffer, leaves: int = 6, *, out: _Out) -> _Out: ...
+    def matches_of(self, result: SupportsIndex, leaves: int = 6) -> Matches: ...
     def lookup_care(
         self, function: _Function, care: _Function, inputs: int | None = None
     ) -> CareMatches: ...

@@ -1,7 +1,8 @@
 //! Times the canonicalizer on files of hex truth tables, one per line, on one thread.
 //!
-//! `cargo bench --bench canon -- FILE...` prints a line for each file, with the median of several
-//! passes. `scripts/bench_canon.py` sets these beside ABC.
+//! `cargo bench --bench canon -- FILE...` prints a line for each file, with the fastest of several
+//! passes. Each pass has a new canonicalizer, which remembers nothing of the last.
+//! `scripts/bench_canon.py` sets these beside ABC.
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -12,15 +13,15 @@ use npnidx::{Canonicalizer, DcSignature, TruthTable};
 /// Passes are repeated for about this long.
 const BUDGET: Duration = Duration::from_millis(300);
 
-fn median_seconds(mut pass: impl FnMut()) -> f64 {
-    let (start, mut times) = (Instant::now(), Vec::new());
-    while times.len() < 3 || start.elapsed() < BUDGET {
+fn least_seconds(mut pass: impl FnMut()) -> f64 {
+    let (start, mut passes, mut least) = (Instant::now(), 0, Duration::MAX);
+    while passes < 3 || start.elapsed() < BUDGET {
         let start = Instant::now();
         pass();
-        times.push(start.elapsed());
+        least = least.min(start.elapsed());
+        passes += 1;
     }
-    times.sort();
-    times[times.len() / 2].as_secs_f64()
+    least.as_secs_f64()
 }
 
 fn measure(path: &str) -> Result<String, Box<dyn std::error::Error>> {
@@ -28,26 +29,30 @@ fn measure(path: &str) -> Result<String, Box<dyn std::error::Error>> {
     let parse = |line| TruthTable::from_hex(line, None);
     let functions = text.lines().map(parse).collect::<Result<Vec<_>, _>>()?;
     let mut canonicalizer = Canonicalizer::new();
+    let mut classes = HashSet::new();
     for function in &functions {
-        canonicalizer.canonicalize(function)?;
+        let canonical = canonicalizer.canonicalize(function)?;
+        assert!(canonical.transform().apply(function)? == *canonical.form());
+        classes.insert(canonical.into_form());
     }
-    let candidates = canonicalizer.statistics().candidates();
+    let (classes, candidates) = (classes.len(), canonicalizer.statistics().candidates());
 
-    let mut form = |function| canonicalizer.canonicalize(function).expect("it did so above");
-    let forms = median_seconds(|| functions.iter().for_each(|f| drop(black_box(form(f)))));
-    // The time that ABC reports includes counting the classes.
-    let mut classes = 0;
-    let classify = median_seconds(|| {
-        classes = functions.iter().map(|f| form(f).into_form()).collect::<HashSet<_>>().len();
+    let forms = least_seconds(|| {
+        let mut canonicalizer = Canonicalizer::new();
+        for function in &functions {
+            let _ = black_box(canonicalizer.canonicalize(function));
+        }
     });
-    let signatures = median_seconds(|| {
-        functions.iter().for_each(|f| drop(black_box(DcSignature::of_inputs(f))));
+    let signatures = least_seconds(|| {
+        for function in &functions {
+            black_box(DcSignature::of_inputs(function));
+        }
     });
     let count = functions.len() as f64;
-    let [forms, classify, signatures] = [forms, classify, signatures].map(|s| s * 1e6 / count);
+    let [forms, signatures] = [forms, signatures].map(|seconds| seconds * 1e6 / count);
     Ok(format!(
-        "functions={count} classes={classes} candidates={:.2} form_us={forms:.3} \
-         classify_us={classify:.3} first_order_us={signatures:.3}",
+        "functions={count} classes={classes} candidates={:.2} form_us={forms:.4} \
+         first_order_us={signatures:.3}",
         candidates as f64 / count
     ))
 }

@@ -3,11 +3,15 @@
 
 Prints Markdown tables. With --write it also puts them into docs/benchmarks/canonicalizer.md and
 redraws the chart there. Needs NPNIDX_CORPUS and berkeley-abc.
+
+ABC needs minutes for the functions of 14 and 16 inputs, so it gets those only with --slow, and then
+a sample. The experiment needs a build of its own, and is run only with --slow too.
 """
 
 import argparse
 import gzip
 import math
+import random
 import re
 import subprocess
 import sys
@@ -22,10 +26,12 @@ from statistics import mean, median
 import common
 
 PAGE = common.ROOT / "docs/benchmarks/canonicalizer.md"
-PARTS = ("abc", "wide", "threads", "experiment")
+PARTS = ("abc", "unrepeated", "process", "wide", "ring", "threads")
+SLOW_PARTS = ("abc-wide", "experiment")
 
 # Width -> n, where both tools get every n-th function. ABC needs minutes for all of the widest.
-STRIDES = {5: 1, 6: 1, 7: 1, 8: 1, 10: 1, 12: 1, 14: 4, 16: 10}
+STRIDES = {5: 1, 6: 1, 7: 1, 8: 1, 10: 1, 12: 1}
+SLOW_STRIDES = {14: 4, 16: 10}
 ABC_CAP_SECONDS = 45.0
 
 # Width -> copies of the file, so that a run of the command is long enough to time.
@@ -38,7 +44,6 @@ class Bench:
 
     command: Path
     timer: Path
-    unit_tests: Path
     scratch: Path
 
     def cuts(self, width: int, stride: int = 1, copies: int = 1) -> Path:
@@ -48,6 +53,25 @@ class Bench:
         path = self.scratch / "cuts.txt"
         path.write_bytes(b"".join(lines[::stride]) * copies)
         return path
+
+    def unrepeated(self, width: int) -> Path:
+        """Unpacks the first cut function of each class of a width."""
+        path = self.cuts(width)
+        forms = gzip.decompress(
+            (common.corpus() / f"functions/forms-{width:02}.txt.gz").read_bytes()
+        )
+        first: dict[bytes, bytes] = {}
+        for form, function in zip(forms.split(), path.read_bytes().split(), strict=True):
+            first.setdefault(form, function)
+        path.write_bytes(b"".join(function + b"\n" for function in first.values()))
+        return path
+
+    def canon(self, path: Path, threads: int = 1) -> float:
+        """Seconds for the whole command, with its output thrown away."""
+        command = [str(self.command), "canon", f"--file={path}", f"--threads={threads}"]
+        start = time.perf_counter()
+        subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+        return time.perf_counter() - start
 
     def measure(self, path: Path) -> dict[str, float]:
         """The figures that benches/canon.rs prints for a file."""
@@ -69,36 +93,70 @@ def time_abc(path: Path, algorithm: int, repeats: int) -> tuple[float, int | Non
     return (time.perf_counter() - start) / repeats, int(classes[1])
 
 
-def beside_abc(bench: Bench, ours: dict[int, float], theirs: dict[int, float]) -> str:
+def beside_abc(
+    bench: Bench,
+    strides: dict[int, int],
+    ours: dict[int, float],
+    theirs: dict[int, float],
+    unpack: Callable[[int], Path] | None = None,
+) -> str:
     """Compares the tools, and notes each one's microseconds per function for the chart."""
     rows = []
-    for width, stride in STRIDES.items():
-        path = bench.cuts(width, stride)
+    for width, stride in strides.items():
+        path = unpack(width) if unpack else bench.cuts(width, stride)
         # ABC prints its time to 10 ms only. Algorithm 0 reads the file and counts, and no more.
         repeats, rounds = (10, 3) if width <= 7 else (1, 3 if width <= 10 else 1)
-        own_times, abc_times = [], []
+        own_times, abc_times, reading_times = [], [], []
         for _ in range(rounds):
             figures = bench.measure(path)
             seconds, classes = time_abc(path, 11, repeats)
-            seconds -= time_abc(path, 0, repeats)[0]
+            reading_times.append(time_abc(path, 0, repeats)[0])
             if classes not in (None, figures["classes"]):
                 sys.exit(f"error: at {width} inputs ABC finds {classes} classes: {figures}")
             own_times.append(figures["form_us"])
-            abc_times.append(seconds * 1e6 / figures["functions"])
-        ours[width], theirs[width] = median(own_times), median(abc_times)
+            abc_times.append(seconds)
+        ours[width] = min(own_times)
+        theirs[width] = (min(abc_times) - min(reading_times)) * 1e6 / figures["functions"]
         bound = "over " if classes is None else ""
         rows.append(
             [
                 width,
                 f"{figures['functions']:,.0f}" + (f" (1 in {stride})" if stride > 1 else ""),
                 f"{figures['classes']:,.0f}",
-                f"{ours[width]:,.2f}",
+                f"{ours[width]:,.3f}",
                 f"{bound}{theirs[width]:,.2f}",
                 f"{bound}{theirs[width] / ours[width]:,.1f}",
             ]
         )
     header = ["Inputs", "Functions", "Classes", "npnidx, µs", "ABC, µs", "ABC / npnidx"]
     return common.markdown_table(header, rows)
+
+
+def processes(bench: Bench) -> str:
+    """Compares whole processes, from their start to their end."""
+    rows = []
+    for width in (6, 8, 10, 12):
+        path = bench.cuts(width)
+        own_times, abc_times = [], []
+        for _ in range(5 if width <= 10 else 2):
+            own_times += [bench.canon(path) for _ in range(3)]
+            abc_times.append(time_abc(path, 11, 1)[0])
+        own, abc = min(own_times), min(abc_times)
+        rows.append([width, f"{own * 1e3:,.1f}", f"{abc * 1e3:,.1f}", f"{abc / own:.1f}"])
+    return common.markdown_table(["Inputs", "npnidx, ms", "ABC, ms", "ABC / npnidx"], rows)
+
+
+def rings(bench: Bench) -> str:
+    """Times the command on XOR rings whose inputs are shuffled and partly negated."""
+    rows, path, rng = [], bench.scratch / "ring.txt", random.Random(1)
+    for width in range(20, 25):
+        names = [rng.choice(("x", "!x")) + str(i) for i in rng.sample(range(width), width)]
+        terms = [f"({names[i - 1]} & {names[i]})" for i in range(width)]
+        # The first term only fixes the order of the inputs; it is 0.
+        order = " & ".join(["!x0", *(f"x{i}" for i in range(width))])
+        path.write_text(f"({order}) ^ {' ^ '.join(terms)}\n")
+        rows.append([width, f"{min(bench.canon(path) for _ in range(2)):.2f}"])
+    return common.markdown_table(["Inputs", "Seconds"], rows)
 
 
 def beyond_abc(bench: Bench, ours: dict[int, float]) -> str:
@@ -115,17 +173,10 @@ def beyond_abc(bench: Bench, ours: dict[int, float]) -> str:
 
 def threads(bench: Bench) -> str:
     """Times the whole command on one thread and on two, in turns."""
-
-    def seconds(path: Path, count: int) -> float:
-        command = [str(bench.command), "canon", f"--file={path}", f"--threads={count}"]
-        start = time.perf_counter()
-        subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
-        return time.perf_counter() - start
-
     rows = []
     for width, copies in THREAD_COPIES.items():
         path = bench.cuts(width, copies=copies)
-        runs = [(seconds(path, 1), seconds(path, 2)) for _ in range(11)]
+        runs = [(bench.canon(path, 1), bench.canon(path, 2)) for _ in range(11)]
         one, two = (median(times) for times in zip(*runs, strict=True))
         functions = path.read_bytes().count(b"\n")
         rows.append([width, f"{functions:,}", f"{one:.3f}", f"{two:.3f}", f"{one / two:.2f}"])
@@ -133,9 +184,10 @@ def threads(bench: Bench) -> str:
     return common.markdown_table(header, rows)
 
 
-def experiment(bench: Bench) -> str:
+def experiment() -> str:
     """Tabulates what src/npn/experiment.rs prints."""
-    text = common.run(bench.unit_tests, "npn::experiment", "--ignored", "--nocapture")
+    tests = common.cargo_executable("lib", "test", "--release", "--lib", "--no-run")
+    text = common.run(tests, "npn::experiment", "--ignored", "--nocapture")
     cells: dict[int, dict[str, list[str]]] = defaultdict(dict)
     changes: dict[str, list[tuple[float, float]]] = defaultdict(list)
     unfinished: dict[str, list[tuple[int, int]]] = defaultdict(list)
@@ -202,7 +254,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     choice = parser.add_mutually_exclusive_group()
     choice.add_argument("--write", action="store_true", help="update the page and its chart")
-    choice.add_argument("--only", choices=PARTS, help="run one part")
+    choice.add_argument("--only", choices=PARTS + SLOW_PARTS, help="run one part")
+    parser.add_argument("--slow", action="store_true", help=f"add {' and '.join(SLOW_PARTS)}")
     arguments = parser.parse_args()
     common.corpus()
     ours: dict[int, float] = {}
@@ -211,17 +264,21 @@ def main() -> None:
         bench = Bench(
             command=common.binary(),
             timer=common.cargo_executable("bench", "bench", "--bench", "canon", "--no-run"),
-            unit_tests=common.cargo_executable("lib", "test", "--release", "--lib", "--no-run"),
             scratch=Path(scratch),
         )
         parts: dict[str, Callable[[], str]] = {
             "machine": common.machine,
-            "abc": lambda: beside_abc(bench, ours, theirs),
+            "abc": lambda: beside_abc(bench, STRIDES, ours, theirs),
+            "abc-wide": lambda: beside_abc(bench, SLOW_STRIDES, ours, theirs),
+            "unrepeated": lambda: beside_abc(bench, {6: 1, 8: 1, 10: 1}, {}, {}, bench.unrepeated),
+            "process": lambda: processes(bench),
             "wide": lambda: beyond_abc(bench, ours),
+            "ring": lambda: rings(bench),
             "threads": lambda: threads(bench),
-            "experiment": lambda: experiment(bench),
+            "experiment": experiment,
         }
-        for name in ("machine", *([arguments.only] if arguments.only else PARTS)):
+        chosen = (arguments.only,) if arguments.only else PARTS + SLOW_PARTS * arguments.slow
+        for name in ("machine", *chosen):
             table = parts[name]()
             print(table, end="\n\n", flush=True)
             if arguments.write:

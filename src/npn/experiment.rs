@@ -27,7 +27,7 @@ fn search<const DC: bool>(
     function: &TruthTable,
 ) -> Option<Outcome> {
     let (before, start) = (canonicalizer.statistics().candidates(), Instant::now());
-    let canonical = canonicalizer.canonicalize_wide::<DC>(function, Default::default()).ok()?;
+    let canonical = canonicalizer.canonicalize_wide::<DC>(function).ok()?;
     let (time, candidates) = (start.elapsed(), canonicalizer.statistics().candidates() - before);
     assert!(canonical.transform().apply(function).unwrap() == *canonical.form());
     Some(Outcome { form: canonical.into_form(), time, candidates })

@@ -6,7 +6,8 @@ use std::array::from_fn;
 use std::cmp::Ordering;
 use std::hint::select_unpredictable;
 
-use super::subject::{Subject, key, members};
+use super::subject::{Subject, key};
+use crate::truth::bits::set_bits;
 use crate::truth::kernels::{Counts, Level};
 use crate::truth::word;
 
@@ -54,7 +55,7 @@ fn arrange_word(mut bits: u64, order: &[u8; INPUTS]) -> u64 {
 
 impl<const W: usize> Narrow<W> {
     /// Inputs of the table.
-    const WIDTH: usize = word::INPUTS + W.ilog2() as usize;
+    const WIDTH: usize = word::inputs_of(W);
 
     /// The minterms of each literal.
     const LITERALS: [[u64; W]; 2 * INPUTS] = {
@@ -92,7 +93,7 @@ impl<const W: usize> Narrow<W> {
     #[inline(always)]
     fn cube(inputs: u32) -> [u64; W] {
         let mut cube = [u64::MAX; W];
-        for input in members(inputs) {
+        for input in set_bits(inputs) {
             cube = from_fn(|i| cube[i] & Self::literal((input as u8) << 1)[i]);
         }
         cube

@@ -2,7 +2,7 @@
 
 use std::ops::AddAssign;
 
-use super::search::Effort;
+use super::search::Work;
 
 /// Totals over the searches of a [`Canonicalizer`](crate::Canonicalizer). Those of several
 /// threads add up with `+=`.
@@ -36,8 +36,8 @@ impl SearchStatistics {
     }
 
     #[inline]
-    pub(super) fn record(&mut self, effort: Effort) {
-        let Effort { candidates, automorphisms, steps } = effort;
+    pub(super) fn record(&mut self, work: Work) {
+        let Work { candidates, automorphisms, steps } = work;
         *self += Self { functions: 1, candidates, automorphisms, steps };
     }
 }

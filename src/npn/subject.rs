@@ -16,17 +16,6 @@ pub(super) fn key(cofactor: u32, difference: u32) -> u64 {
     u64::from(cofactor) << COUNT_BITS | u64::from(difference)
 }
 
-/// The numbers of the set bits, lowest first.
-#[inline(always)]
-pub(super) fn members(set: impl Into<u64>) -> impl Iterator<Item = usize> {
-    let mut set = set.into();
-    std::iter::from_fn(move || {
-        let lowest = (set != 0).then(|| set.trailing_zeros() as usize);
-        set &= set.wrapping_sub(1);
-        lowest
-    })
-}
-
 /// A function of up to `N` inputs, with room for the tables of two candidates: the current one
 /// and the best so far.
 pub(super) trait Subject<const N: usize> {

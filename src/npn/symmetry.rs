@@ -1,7 +1,7 @@
 //! Classes of inputs that can be exchanged in pairs.
 
-use super::subject::members;
 use crate::truth::TruthTable;
+use crate::truth::bits::set_bits;
 use crate::truth::kernels::Level;
 
 /// How the inputs of a [`SymmetryClass`] can be exchanged.
@@ -72,7 +72,7 @@ impl SymmetryClass {
 
     /// The inputs, lowest first.
     pub fn inputs(&self) -> impl Iterator<Item = usize> + use<> {
-        members(self.inputs)
+        set_bits(self.inputs)
     }
 
     /// How the inputs can be exchanged.
@@ -83,6 +83,6 @@ impl SymmetryClass {
     /// Whether an input is a member that is symmetric only with the complement of the lowest one.
     /// Negating all such inputs makes the class [plain](Symmetry::Plain).
     pub fn negated(&self, input: usize) -> bool {
-        members(self.negated).any(|member| member == input)
+        set_bits(self.negated).any(|member| member == input)
     }
 }

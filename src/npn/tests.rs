@@ -194,12 +194,62 @@ fn every_route_and_level_gives_one_form() {
         }
         if inputs >= 6 {
             for mut search in each_search() {
-                let wide = search.canonicalize_wide::<true>(&function, Default::default()).unwrap();
+                let wide = search.canonicalize_wide::<true>(&function).unwrap();
                 assert_eq!(wide.form(), expected.form());
                 assert_eq!(&wide.transform().apply(&function).unwrap(), expected.form());
             }
         }
     }
+}
+
+#[test]
+fn what_a_canonicalizer_has_seen_changes_no_result_and_no_count() {
+    let (mut rng, mut experienced) = (Rng::with_seed(4), Canonicalizer::new());
+    for inputs in (3..=10).cycle().take(160) {
+        let function = random_circuit(inputs, 50, &mut rng);
+        for _ in 0..4 {
+            let moved = random_transform(inputs, &mut rng).apply(&function).unwrap();
+            let mut fresh = Canonicalizer::new();
+            assert_eq!(
+                experienced.canonicalize(&moved).unwrap(),
+                fresh.canonicalize(&moved).unwrap()
+            );
+            assert_eq!(experienced.take_statistics(), fresh.statistics());
+        }
+    }
+}
+
+/// Sums of products of two inputs have rows that tie without a symmetry, which is where the
+/// deferred search orders a whole set of inputs at once.
+#[test]
+fn both_searches_agree_on_sums_of_products_along_rings_and_paths() {
+    let (mut rng, mut compared) = (Rng::with_seed(5), 0);
+    for inputs in (7..=10).cycle().take(80) {
+        let (stride, links, linear) =
+            (rng.usize(1..3), !(rng.usize(..) & rng.usize(..) & rng.usize(..)), rng.usize(..));
+        let products = |m: usize| m & (m >> stride | m << (inputs - stride)) & links;
+        let value = |m: usize| (products(m) ^ m & linear & !links).count_ones() % 2 == 1;
+        let function = TruthTable::from_fn(inputs, value).unwrap();
+        let [mut deferred, _, quick] = each_search();
+        let moved = random_transform(inputs, &mut rng).apply(&function).unwrap();
+        // Some of these take the quick search far too long, which is why there is another.
+        let expected = quick.with_work_limit(500_000).canonicalize_wide::<true>(&function);
+        if let Ok(expected) = expected {
+            let found = deferred.canonicalize_wide::<true>(&moved).unwrap();
+            assert_eq!(found.form(), expected.form(), "{function}");
+            compared += 1;
+        }
+    }
+    assert!(compared >= 10, "{compared} compared");
+}
+
+#[test]
+fn the_xor_ring_of_twenty_inputs_is_far_within_the_work_limit() {
+    let ring = TruthTable::from_fn(20, |m| (m & (m >> 1 | m << 19)).count_ones() % 2 == 1).unwrap();
+    let moved = random_transform(20, &mut Rng::with_seed(6)).apply(&ring).unwrap();
+    let mut search = Canonicalizer::new().with_work_limit(Canonicalizer::DEFAULT_WORK_LIMIT / 20);
+    let transform = search.equivalence(&ring, &moved).unwrap().unwrap();
+    assert!(transform.apply(&ring).unwrap() == moved);
 }
 
 #[test]

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use super::subject::members;
 use crate::error::{Error, Result};
 use crate::truth::TruthTable;
+use crate::truth::bits::set_bits;
 use crate::truth::kernels::Level;
 
 /// A way to wire a function: which leaf drives each of its inputs, and what is negated.
@@ -98,7 +98,7 @@ impl Transform {
     /// The [images](Self::image) of a set of literals.
     #[inline]
     pub(super) fn image_of_set(&self, literals: u64) -> u64 {
-        members(literals).fold(0, |set, literal| set | 1 << self.image(literal as u8))
+        set_bits(literals).fold(0, |set, literal| set | 1 << self.image(literal as u8))
     }
 
     /// The number of inputs, which is also the number of leaves.
@@ -174,18 +174,26 @@ impl Transform {
 
 impl fmt::Display for Transform {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // Written out in one piece, since `canon` prints millions of these.
-        let mut text = String::with_capacity(4 + ", !x23".len() * self.inputs());
-        text.push_str(if self.output_negated { "!f(" } else { "f(" });
+        // `canon` prints millions of these, so nothing is allocated, and a piece that may be absent
+        // is written anyway and then overwritten, which needs no branch.
+        let mut text = [0; "!f()".len() + "!x23, ".len() * TruthTable::MAX_INPUTS];
+        let mut length = 0;
+        let mut push = |piece: &[u8], is_present: bool| {
+            text[length..length + piece.len()].copy_from_slice(piece);
+            length += piece.len() * usize::from(is_present);
+        };
+        push(b"!", self.output_negated);
+        push(b"f(", true);
         for (input, literal) in self.literals().iter().enumerate() {
             let leaf = literal >> 1;
-            text.push_str(if input > 0 { ", " } else { "" });
-            text.push_str(if literal & 1 == 1 { "!x" } else { "x" });
-            text.extend((leaf >= 10).then(|| char::from(b'0' + leaf / 10)));
-            text.push(char::from(b'0' + leaf % 10));
+            push(b", ", input > 0);
+            push(b"!", literal & 1 == 1);
+            push(b"x", true);
+            push(&[b'0' + leaf / 10], leaf >= 10);
+            push(&[b'0' + leaf % 10], true);
         }
-        text.push(')');
-        f.pad(&text)
+        push(b")", true);
+        f.pad(str::from_utf8(&text[..length]).map_err(|_| fmt::Error)?)
     }
 }
 

@@ -1,16 +1,25 @@
 //! Functions of any width, whose signatures each cost a pass and are counted only on demand.
+//!
+//! A second-order signature is counted once for each pair of inputs, since those of the other
+//! phases follow from it. Two tables are kept, the current candidate's and the best one's. Each
+//! knows the order that it is in, so the next candidate is made from it by the few exchanges in
+//! which they differ.
 
 use std::cmp::Ordering;
 
 use super::subject::{Subject, key};
-use crate::truth::TruthTable;
 use crate::truth::kernels::{Counts, Cube, Level};
+use crate::truth::{TruthTable, word};
 
 /// The most inputs of a wide function.
 pub(super) const INPUTS: usize = TruthTable::MAX_INPUTS;
 
 /// Steps that a pass costs before it has read a word.
 const PASS_STEPS: u64 = 32;
+
+/// The words of a *block*, which is a cache line and the widest register, and the inputs within one.
+const BLOCK: usize = 8;
+const BLOCK_INPUTS: usize = word::inputs_of(BLOCK);
 
 /// Memory that outlives one function.
 #[derive(Clone, Default)]
@@ -27,6 +36,54 @@ struct Candidate {
     output_negated: bool,
     /// Empty until the first candidate of a function is built.
     words: Vec<u64>,
+}
+
+impl Candidate {
+    /// Copies the function's table, and on the way does all that needs no shifting of bits towards
+    /// the `wanted` order: it negates the output, and moves and negates the inputs that pick blocks.
+    /// Each exchange after that settles an input inside a block, so at most nine passes are left.
+    fn start(
+        &mut self,
+        level: Level,
+        function: &[u64],
+        wanted: &[u8; INPUTS],
+        output_negated: bool,
+    ) {
+        self.order = std::array::from_fn(|input| (input as u8) << 1);
+        let (blocks, inputs) = (function.as_chunks::<BLOCK>().0, word::inputs_of(function.len()));
+        if blocks.len() < 2 {
+            self.words.extend_from_slice(function);
+            self.output_negated = false;
+            return;
+        }
+        // Going from block `j - 1` of the copy to block `j` changes the bits up to the lowest 1 of
+        // `j`. Entry `k` of `changes` is what the number of the function's block changes by then.
+        let (mut source, mut changed, mut changes) = (0, 0, [0; INPUTS]);
+        for (position, change) in (BLOCK_INPUTS..inputs).zip(&mut changes) {
+            // If the input wanted here is inside the blocks, take the one that will replace it.
+            let mut literal = wanted[position];
+            while usize::from(literal >> 1) < BLOCK_INPUTS {
+                literal = wanted[usize::from(literal >> 1)];
+            }
+            self.order[position] = literal;
+            let bit = 1 << (usize::from(literal >> 1) - BLOCK_INPUTS);
+            source |= bit * usize::from(literal & 1);
+            changed |= bit;
+            *change = changed;
+        }
+        self.output_negated = output_negated;
+        let negation = u64::from(output_negated).wrapping_neg();
+        self.words.reserve(function.len());
+        level.run_vectorized(
+            #[inline(always)]
+            || {
+                for next in 1..=blocks.len() {
+                    self.words.extend_from_slice(&blocks[source].map(|bits| bits ^ negation));
+                    source ^= changes[next.trailing_zeros() as usize];
+                }
+            },
+        );
+    }
 }
 
 /// A function and what has been counted of it. `DC` is false only in the paper's experiment.
@@ -79,8 +136,8 @@ impl<'a, const DC: bool> Wide<'a, DC> {
 
     /// Charges for passes over the words that meet a cube.
     fn charge(&mut self, passes: usize, cube: u32) {
-        // Inputs inside the widest register save nothing. Steps must not depend on the CPU.
-        let words = self.words.len() >> (cube >> 9).count_ones();
+        // Inputs inside a block save nothing. Steps must not depend on the CPU.
+        let words = self.words.len() >> (cube >> BLOCK_INPUTS).count_ones();
         self.steps += passes as u64 * (PASS_STEPS + words as u64);
     }
 
@@ -139,9 +196,7 @@ impl<const DC: bool> Subject<INPUTS> for Wide<'_, DC> {
         let Scratch { current, best, .. } = &mut *self.scratch;
         // Candidates differ in few places, so start from an earlier one where there is one.
         if current.words.is_empty() && best.words.is_empty() {
-            current.words.extend_from_slice(self.words);
-            current.order = std::array::from_fn(|input| (input as u8) << 1);
-            current.output_negated = false;
+            current.start(self.level, self.words, order, output_negated);
         } else if current.words.is_empty() {
             current.words.extend_from_slice(&best.words);
             (current.order, current.output_negated) = (best.order, best.output_negated);

@@ -54,30 +54,58 @@ pub(super) fn is_all_digits(text: &str) -> bool {
     text.bytes().fold(true, |all, byte| all & is_digit(byte))
 }
 
-/// The value of up to sixteen hex digits.
-fn parse_word(digits: &[u8]) -> u64 {
-    let value = |digit: u8| (digit & 15) + 9 * (digit >> 6);
-    match digits.as_chunks::<2>().0.as_array::<8>() {
-        Some(pairs) => u64::from_be_bytes(pairs.map(|[high, low]| value(high) << 4 | value(low))),
-        None => digits.iter().fold(0, |word, &digit| word << 4 | u64::from(value(digit))),
-    }
+/// A word with this value in each byte.
+const fn in_each_byte(value: u8) -> u64 {
+    u64::from_le_bytes([value; 8])
 }
 
-/// The sixteen hex digits of a word.
-fn word_digits(word: u64) -> [[u8; 2]; 8] {
-    let digit = |value: u8| b"0123456789abcdef"[usize::from(value & 15)];
-    word.to_be_bytes().map(|byte| [digit(byte >> 4), digit(byte)])
+/// The value of up to sixteen hex digits.
+#[inline]
+fn parse_word(digits: &[u8]) -> u64 {
+    let mut padded = [b'0'; 16];
+    let digits = digits.as_array().unwrap_or_else(|| {
+        padded[16 - digits.len()..].copy_from_slice(digits);
+        &padded
+    });
+    let halves = digits.as_chunks().0;
+    parse_half(halves[0]) << 32 | parse_half(halves[1])
+}
+
+/// The value of eight hex digits, all worked on at once.
+#[inline]
+fn parse_half(digits: [u8; 8]) -> u64 {
+    let digits = u64::from_be_bytes(digits);
+    // A letter has bit 6 set, and its low four bits are nine less than its value.
+    let nibbles = (digits & in_each_byte(15)) + 9 * (digits >> 6 & in_each_byte(1));
+    let bytes = (nibbles | nibbles >> 4) & 0x00ff_00ff_00ff_00ff;
+    let pairs = (bytes | bytes >> 8) & 0x0000_ffff_0000_ffff;
+    (pairs | pairs >> 16) & 0xffff_ffff
+}
+
+/// The inverse of [`parse_half`], in lower case.
+#[inline]
+fn half_digits(half: u32) -> [u8; 8] {
+    let pairs = (u64::from(half) | u64::from(half) << 16) & 0x0000_ffff_0000_ffff;
+    let bytes = (pairs | pairs << 8) & 0x00ff_00ff_00ff_00ff;
+    let nibbles = (bytes | bytes << 4) & in_each_byte(15);
+    let is_letter = (nibbles + in_each_byte(6)) >> 4 & in_each_byte(1);
+    (nibbles + in_each_byte(b'0') + is_letter * u64::from(b'a' - b'0' - 10)).to_be_bytes()
 }
 
 impl fmt::Display for TruthTable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let digits = 1 << (self.inputs().clamp(2, word::INPUTS) - 2);
-        self.words().iter().rev().try_for_each(|&word| {
-            let text = word_digits(word);
-            f.write_str(
-                str::from_utf8(&text.as_flattened()[16 - digits..]).map_err(|_| fmt::Error)?,
-            )
-        })
+        /// Words that are written in one call of the formatter, which costs more than one word does.
+        const AT_ONCE: usize = 16;
+        let unused_digits = 16 - (1 << (self.inputs().clamp(2, word::INPUTS) - 2));
+        let mut text = [[[0; 8]; 2]; AT_ONCE];
+        for words in self.words().rchunks(AT_ONCE) {
+            for (digits, &word) in text.iter_mut().zip(words.iter().rev()) {
+                *digits = [half_digits((word >> 32) as u32), half_digits(word as u32)];
+            }
+            let digits = &text[..words.len()].as_flattened().as_flattened()[unused_digits..];
+            f.write_str(str::from_utf8(digits).map_err(|_| fmt::Error)?)?;
+        }
+        Ok(())
     }
 }
 

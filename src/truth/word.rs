@@ -32,6 +32,12 @@ pub(crate) const fn count(inputs: usize) -> usize {
     1 << inputs.saturating_sub(INPUTS)
 }
 
+/// The most inputs of a table of `words` words.
+#[inline]
+pub(crate) const fn inputs_of(words: usize) -> usize {
+    INPUTS + words.ilog2() as usize
+}
+
 /// The bits of a word that a table of `inputs` inputs uses.
 #[inline]
 pub(crate) fn mask(inputs: usize) -> u64 {

@@ -1,4 +1,7 @@
 //! `npnidx canon`
+//!
+//! Worker threads take turns to read a batch of lines, and each converts its own. A batch gets its
+//! place in a queue when it is read, so the main thread writes the results in the input's order.
 
 use std::io::Write;
 use std::num::NonZeroUsize;
@@ -9,7 +12,7 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow};
 use hashbrown::HashSet;
-use npnidx::{Canonicalizer, ErrorKind, SearchStatistics, Transform, TruthTable};
+use npnidx::{Canonical, Canonicalizer, ErrorKind, SearchStatistics, Transform, TruthTable};
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 use zerocopy::IntoBytes;
 
@@ -157,68 +160,99 @@ pub fn run(args: Args) -> Result<Outcome> {
     Ok(Outcome::Success)
 }
 
+/// Converts batches until the input ends or the main thread no longer wants them.
 fn work(args: &Args, source: &Mutex<Option<Source>>, parser: &Parser<'_>) -> Option<()> {
     let mut canonicalizer = args.work_limit.canonicalizer();
     loop {
         let (sender, receiver) = mpsc::sync_channel(1);
-        let (lines, read_error) = {
-            let mut guard = source.lock().ok()?;
-            let source = guard.as_mut()?;
-            source.queue.send(receiver).ok()?;
-            let (lines, error) = read_batch(&mut source.lines);
-            if lines.is_empty() || error.is_some() {
-                *guard = None;
-            }
-            (lines, error)
-        };
-        let mut batch = Batch::default();
-        let error = lines.iter().find_map(|line| {
-            let result = convert(line, parser, args, &mut canonicalizer, &mut batch);
-            result.with_context(|| parser.place(line)).err()
+        let mut guard = source.lock().ok()?;
+        let Source { lines, queue } = guard.as_mut()?;
+        queue.send(receiver).ok()?;
+        // Only the first line is waited for, so that a program can send a line and read its answer.
+        let first = lines.next();
+        let (following, number) = lines.take_ready(BATCH_BYTES);
+        if !matches!(first, Some(Ok(_))) {
+            *guard = None;
+        }
+        drop(guard);
+
+        let batch = Batch { text: Vec::with_capacity(4 * following.len()), ..Batch::default() };
+        let mut converter = Converter { args, parser, canonicalizer: &mut canonicalizer, batch };
+        let error = first.and_then(|line| {
+            let converted = line.and_then(|line| converter.convert(&line));
+            converted.and_then(|()| converter.convert_all(&following, number)).err()
         });
-        batch.error = error.or(read_error);
-        batch.statistics = canonicalizer.take_statistics();
-        sender.send(batch).ok()?;
+        let batch = converter.batch;
+        sender.send(Batch { error, statistics: canonicalizer.take_statistics(), ..batch }).ok()?;
     }
 }
 
-/// Stops short rather than wait for more, so that a program can send a line and read its answer.
-fn read_batch(input: &mut Lines) -> (Vec<Line>, Option<anyhow::Error>) {
-    let (mut lines, mut bytes) = (Vec::new(), 0);
-    while lines.is_empty() || bytes < BATCH_BYTES && input.has_line_ready() {
-        match input.next() {
-            Some(Ok(line)) => {
-                bytes += line.text.len() + 1;
-                lines.push(line);
+/// Adds the results of lines to a batch.
+struct Converter<'a> {
+    args: &'a Args,
+    parser: &'a Parser<'a>,
+    canonicalizer: &'a mut Canonicalizer,
+    batch: Batch,
+}
+
+impl Converter<'_> {
+    /// Converts whole lines as they stand in the file, the first of which has `first_number`.
+    fn convert_all(&mut self, text: &[u8], first_number: u64) -> Result<()> {
+        let mut start = 0;
+        for (end, number) in memchr::memchr_iter(b'\n', text).zip(first_number..) {
+            let bytes = &text[start..end];
+            start = end + 1;
+            if let Some(table) = self.plain_table(bytes) {
+                let place = || self.parser.place(&Line { text: String::new(), number });
+                let canonical = self.canonicalizer.canonicalize(&table);
+                self.add_plain(&canonical.map_err(explain).with_context(place)?)?;
+            } else if let Some(line) = Line::of_file(bytes.to_vec(), number) {
+                self.convert(&line)?;
             }
-            end => return (lines, end.and_then(Result::err)),
+        }
+        Ok(())
+    }
+
+    /// The table of a line that is just hex digits, if no leaf's or cell's name can matter. Taking
+    /// such a line apart as any other would cost more than finding its form.
+    fn plain_table(&self, bytes: &[u8]) -> Option<TruthTable> {
+        if self.args.json || self.parser.index.is_some() || bytes.starts_with(b"0X") {
+            return None;
+        }
+        TruthTable::from_hex(str::from_utf8(bytes).ok()?, self.parser.inputs).ok()
+    }
+
+    fn convert(&mut self, line: &Line) -> Result<()> {
+        let parser = self.parser;
+        self.convert_unplaced(line).with_context(|| parser.place(line))
+    }
+
+    fn convert_unplaced(&mut self, line: &Line) -> Result<()> {
+        let functions = self.parser.parse_one(line)?;
+        let function = &functions.tables()[0];
+        let canonical = self.canonicalizer.canonicalize(function).map_err(explain)?;
+        if !self.args.json {
+            return self.add_plain(&canonical);
+        }
+        let (form, out) = (canonical.form(), &mut self.batch.text);
+        write!(out, r#"{{"function":"{function}","form":"{form}","transform":"#)?;
+        output::json(out, &TransformJson::new(canonical.transform(), functions.leaf_names()))?;
+        writeln!(out, "}}")?;
+        self.count_class(form);
+        Ok(())
+    }
+
+    fn add_plain(&mut self, canonical: &Canonical) -> Result<()> {
+        writeln!(self.batch.text, "{}\t{}", canonical.form(), canonical.transform())?;
+        self.count_class(canonical.form());
+        Ok(())
+    }
+
+    fn count_class(&mut self, form: &TruthTable) {
+        if self.args.stats {
+            self.batch.forms.push(digest(form));
         }
     }
-    (lines, None)
-}
-
-fn convert(
-    line: &Line,
-    parser: &Parser<'_>,
-    args: &Args,
-    canonicalizer: &mut Canonicalizer,
-    batch: &mut Batch,
-) -> Result<()> {
-    let functions = parser.parse_one(line)?;
-    let function = &functions.tables()[0];
-    let canonical = canonicalizer.canonicalize(function).map_err(explain)?;
-    let (form, transform, out) = (canonical.form(), canonical.transform(), &mut batch.text);
-    if args.json {
-        write!(out, r#"{{"function":"{function}","form":"{form}","transform":"#)?;
-        output::json(out, &TransformJson::new(transform, functions.leaf_names()))?;
-        writeln!(out, "}}")?;
-    } else {
-        writeln!(out, "{form}\t{transform}")?;
-    }
-    if args.stats {
-        batch.forms.push(digest(form));
-    }
-    Ok(())
 }
 
 fn digest(form: &TruthTable) -> u128 {

@@ -40,6 +40,17 @@ impl Line {
     pub fn argument(text: String) -> Self {
         Self { text, number: 0 }
     }
+
+    /// `None` for a blank line or a comment.
+    pub fn of_file(bytes: Vec<u8>, number: u64) -> Option<Self> {
+        // A line may be megabytes of hex, which should not be copied.
+        let mut text =
+            String::from_utf8(bytes).unwrap_or_else(|error| decode(error.as_bytes()).into());
+        text.truncate(text.trim_end_matches(is_blank).len());
+        text.drain(..text.len() - text.trim_start_matches(is_blank).len());
+        let is_skipped = text.is_empty() || text.starts_with('#') || text.starts_with("//");
+        (!is_skipped).then_some(Self { text, number })
+    }
 }
 
 /// The FUNCTIONs of a command, in order. Blank lines and comments in a file are skipped.
@@ -100,6 +111,18 @@ impl Lines {
         self.arguments.len() > 0 || memchr::memchr(b'\n', buffered).is_some()
     }
 
+    /// Takes the whole lines within the next `bytes` of the file that are at hand, as they stand
+    /// there, and gives the number of the first.
+    pub fn take_ready(&mut self, bytes: usize) -> (Vec<u8>, u64) {
+        let first = self.number + 1;
+        let Some(reader) = &mut self.reader else { return (Vec::new(), first) };
+        let ready = &reader.buffer()[..bytes.min(reader.buffer().len())];
+        let text = ready[..memchr::memrchr(b'\n', ready).map_or(0, |last| last + 1)].to_vec();
+        reader.consume(text.len());
+        self.number += memchr::memchr_iter(b'\n', &text).count() as u64;
+        (text, first)
+    }
+
     fn read_line(&mut self) -> Result<Option<Line>> {
         let Some(reader) = &mut self.reader else { return Ok(None) };
         loop {
@@ -112,13 +135,8 @@ impl Lines {
             } else if bytes.len() > MAX_LINE {
                 bail!("{}: the line is past the limit of {MAX_LINE} bytes", here());
             }
-            // A line may be megabytes of hex, which should not be copied.
-            let mut text =
-                String::from_utf8(bytes).unwrap_or_else(|error| decode(error.as_bytes()).into());
-            text.truncate(text.trim_end_matches(is_blank).len());
-            text.drain(..text.len() - text.trim_start_matches(is_blank).len());
-            if !text.is_empty() && !text.starts_with('#') && !text.starts_with("//") {
-                return Ok(Some(Line { text, number: self.number }));
+            if let Some(line) = Line::of_file(bytes, self.number) {
+                return Ok(Some(line));
             }
         }
     }

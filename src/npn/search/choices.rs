@@ -1,9 +1,9 @@
 //! The sets of literals that may fill the positions of a row, one for each that pairwise symmetry
 //! does not show to be like another.
 
-use super::mates::{Mates, negate};
 use super::partition::Partition;
-use crate::npn::subject::members;
+use super::symmetries::{Symmetries, negate};
+use crate::truth::bits::set_bits;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Phases {
@@ -28,7 +28,7 @@ struct Block {
 impl Block {
     /// The first `count` members, of which the first `negated` are negated.
     fn take(&self, count: u32, negated: u32) -> u64 {
-        let taken = (0..count).zip(members(self.literals));
+        let taken = (0..count).zip(set_bits(self.literals));
         taken.fold(0, |set, (rank, literal)| set | 1 << (literal ^ usize::from(rank < negated)))
     }
 
@@ -42,23 +42,27 @@ impl Block {
     }
 }
 
-pub(super) struct Choices(Vec<Block>);
+pub(super) struct RowChoices(Vec<Block>);
 
-impl Choices {
+impl RowChoices {
     /// The row must take the first positions of each group that it meets.
-    pub(super) fn new<const N: usize>(node: &Partition<N>, row: u32, mates: &Mates<N>) -> Self {
+    pub(super) fn new<const N: usize>(
+        node: &Partition<N>,
+        row: u32,
+        symmetries: &Symmetries<N>,
+    ) -> Self {
         let mut blocks = Vec::new();
-        for start in members(row & !node.tied()) {
+        for start in set_bits(row & !node.tied()) {
             let end = node.group_end(start);
             let mut quota = (row & ((1 << end) - (1 << start))).count_ones();
             let (mut left, mut later) = (node.choices(start), (end - start) as u32);
             while left != 0 {
                 let first = left.trailing_zeros() as u8;
-                let mut literals = mates.of(first) & left;
+                let mut literals = symmetries.of(first) & left;
                 let mut phases = if node.is_free(first) { Phases::Free } else { Phases::Decided };
                 if literals & negate(literals) != 0 {
                     (literals, phases) =
-                        (literals & literals >> 1 & super::mates::POSITIVE, Phases::Parity);
+                        (literals & literals >> 1 & super::symmetries::POSITIVE, Phases::Parity);
                 }
                 left &= !(literals | negate(literals));
                 later -= literals.count_ones();

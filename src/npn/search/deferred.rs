@@ -9,12 +9,13 @@ use std::cmp::Ordering;
 
 use hashbrown::HashSet;
 
-use super::choices::Choices;
+use super::choices::RowChoices;
 use super::higher::Cubes;
 use super::partition::Partition;
 use super::spectrum::{Product, Spectrum};
-use super::{Effort, NEXT, NODE_STEPS, Resume, Search, rows};
-use crate::npn::subject::{Subject, members};
+use super::{NEXT, NODE_STEPS, Resume, Search, Work, rows};
+use crate::npn::subject::Subject;
+use crate::truth::bits::set_bits;
 
 struct Deferred<'s, 'a, S, const N: usize> {
     search: &'s mut Search<'a, S, N>,
@@ -27,22 +28,17 @@ struct Deferred<'s, 'a, S, const N: usize> {
 impl<S: Subject<N>, const N: usize> Search<'_, S, N> {
     /// Runs the quick search up to its own limit, and then, if need be, the deferred one up to
     /// `work_limit`. `spent` counts towards both, and `words` is the subject's table.
-    pub(in crate::npn) fn run_both(
-        &mut self,
-        words: &[u64],
-        spent: Effort,
-        work_limit: u64,
-    ) -> Effort {
-        self.effort = spent;
-        let effort = self.run();
-        if effort.steps <= self.work_limit || effort.steps > work_limit {
-            return effort;
+    pub(in crate::npn) fn run_both(&mut self, words: &[u64], spent: Work, work_limit: u64) -> Work {
+        self.work = spent;
+        let work = self.run();
+        if work.steps <= self.work_limit || work.steps > work_limit {
+            return work;
         }
         (self.work_limit, self.has_best) = (work_limit, false);
         let (mut root, support) = Partition::first_order(&self.subject, self.inputs);
-        root.mark_open(0, support, &self.mates);
+        root.mark_open(0, support, &self.symmetries);
         let complement = self.needs_both_phases().then(|| root.complement(support));
-        let classes = self.mates.parity_classes(self.inputs);
+        let classes = self.symmetries.parity_classes(self.inputs);
         let spectrum = Spectrum::new(self.level, words, self.subject.uses_differences(), classes);
         let mut deferred =
             Deferred { search: self, spectrum, path: Vec::new(), best_path: Vec::new() };
@@ -51,14 +47,14 @@ impl<S: Subject<N>, const N: usize> Search<'_, S, N> {
             deferred.descend(root, 0);
         }
         deferred.charge(0);
-        self.effort()
+        self.work()
     }
 }
 
 impl<S: Subject<N>, const N: usize> Deferred<'_, '_, S, N> {
     /// Adds to the steps. `None` past the work limit.
     fn charge(&mut self, steps: u64) -> Option<()> {
-        self.search.effort.steps += steps + std::mem::take(&mut self.spectrum.steps);
+        self.search.work.steps += steps + std::mem::take(&mut self.spectrum.steps);
         self.search.steps_left().map(drop)
     }
 
@@ -72,15 +68,22 @@ impl<S: Subject<N>, const N: usize> Deferred<'_, '_, S, N> {
             let followers = node.tied();
             row = rows::next(row, self.search.support, |p| (followers & 1 << p) >> 1)
                 .expect("candidates with equal vectors differ only by a symmetry of their groups");
-            if !members(row).any(|position| node.is_open(position)) {
+            if !set_bits(row).any(|position| node.is_open(position)) {
                 self.refine(&mut node, row);
                 continue;
             }
-            let choices = Choices::new(&node, row, &self.search.mates);
+            let choices = RowChoices::new(&node, row, &self.search.symmetries);
             match self.best_choices(&node, row, &choices)?[..] {
                 [] => self.refine(&mut node, row),
                 [only] => node = self.child(&node, row, only),
-                ref several => return self.branch(&node, row, tied, &choices, several),
+                ref several => match self.as_one_group(&node, row, several) {
+                    Some(literals) => {
+                        let first = row.ilog2();
+                        let positions = ((1 << literals.count_ones()) - 1) << first;
+                        node.split_off(positions, literals, &self.search.symmetries);
+                    }
+                    None => return self.branch(&node, row, tied, &choices, several),
+                },
             }
         }
         self.reach_candidate(&node, tied)
@@ -90,13 +93,13 @@ impl<S: Subject<N>, const N: usize> Deferred<'_, '_, S, N> {
     fn refine(&mut self, node: &mut Partition<N>, row: u32) {
         let (product, output_negated) = (Product::new(node.literals(row)), node.output_negated);
         let signature = |last| self.spectrum.signature(product, last, output_negated);
-        node.refine(node.group_end(row.ilog2() as usize), &self.search.mates, signature);
+        node.refine(node.group_end(row.ilog2() as usize), &self.search.symmetries, signature);
     }
 
     fn child(&mut self, node: &Partition<N>, row: u32, choice: u64) -> Partition<N> {
         self.search.charge_node();
         let mut child = *node;
-        child.split_off(row, choice, &self.search.mates);
+        child.split_off(row, choice, &self.search.symmetries);
         self.refine(&mut child, row);
         child
     }
@@ -113,7 +116,7 @@ impl<S: Subject<N>, const N: usize> Deferred<'_, '_, S, N> {
 
     /// Whether the choice matters to a row. It does not if every choice gives each input of a
     /// later group the same signature, and all that are left in the row's last group one value.
-    fn depends_on_choice(&mut self, node: &Partition<N>, row: u32, choices: &Choices) -> bool {
+    fn depends_on_choice(&mut self, node: &Partition<N>, row: u32, choices: &RowChoices) -> bool {
         let last = row.ilog2() as usize;
         let (start, end) = (node.group_start(last), node.group_end(last));
         let (own, mut seen) = (node.choices(start), [None; N]);
@@ -121,7 +124,7 @@ impl<S: Subject<N>, const N: usize> Deferred<'_, '_, S, N> {
             self.charge(NODE_STEPS)?;
             let product = Product::new(choice);
             let left =
-                members(own).filter(|l| choice >> (l & !1) & 3 == 0).map(|l| (start, l as u8));
+                set_bits(own).filter(|l| choice >> (l & !1) & 3 == 0).map(|l| (start, l as u8));
             for (slot, last) in left.chain((end..self.search.support).map(|p| (p, node.order[p]))) {
                 let signature = self.spectrum.signature(product, last, node.output_negated);
                 if *seen[slot].get_or_insert(signature) != signature {
@@ -138,7 +141,7 @@ impl<S: Subject<N>, const N: usize> Deferred<'_, '_, S, N> {
         &mut self,
         node: &Partition<N>,
         row: u32,
-        choices: &Choices,
+        choices: &RowChoices,
     ) -> Option<Vec<u64>> {
         let (mut best, mut largest) = (Vec::new(), [0; N]);
         if self.depends_on_choice(node, row, choices) {
@@ -157,12 +160,65 @@ impl<S: Subject<N>, const N: usize> Deferred<'_, '_, S, N> {
         Some(best)
     }
 
+    /// The literals of the tied `best` choices for a row, if they can take the first positions of
+    /// their group together, in an order that is left to later rows. That spares a branch for each
+    /// of their orders, which is what a ring of XORed products would otherwise cost.
+    ///
+    /// Let the row's last position be its only open one. The next rows of the vector then differ
+    /// from it only in having the group's following positions. Suppose that whichever literal comes
+    /// first, the rest of the group has one and the same signature, and that the best literals
+    /// split no later group. Then a literal has the same row at any position of the group, whatever
+    /// is placed before it. So the best literals come first, and their order does not show.
+    fn as_one_group(&mut self, node: &Partition<N>, row: u32, best: &[u64]) -> Option<u64> {
+        let (first, support) = (row.ilog2() as usize, self.search.support);
+        let (earlier, end) = (row ^ 1 << first, node.group_end(first));
+        let group = &node.order[first..end];
+        if set_bits(earlier).any(|position| node.is_open(position))
+            || node.group_start(first) != first
+            || group.iter().any(|&literal| node.is_free(literal))
+        {
+            return None;
+        }
+        let (placed, own) = (node.literals(earlier), node.choices(first));
+        let chosen = best.iter().fold(0, |set, choice| set | choice) & own;
+        // A choice stands for its whole symmetry class.
+        let literals =
+            set_bits(chosen).fold(0, |set, l| set | self.search.symmetries.of(l as u8)) & own;
+
+        let mut inside_group = None;
+        for &literal in group {
+            let product = Product::new(placed | 1 << literal);
+            let mut signature = |last| self.spectrum.signature(product, last, node.output_negated);
+            for &other in group.iter().filter(|&&other| other != literal) {
+                let value = signature(other);
+                if *inside_group.get_or_insert(value) != value {
+                    return None;
+                }
+            }
+            if literals >> literal & 1 == 0 {
+                continue;
+            }
+            let mut previous = 0;
+            for position in end..support {
+                let (last, value) = (node.order[position], signature(node.order[position]));
+                let splits = node.tied() >> position & 1 == 1 && value != previous;
+                if splits || node.is_free(last) && signature(last ^ 1) != value {
+                    return None;
+                }
+                previous = value;
+            }
+        }
+        Some(literals)
+    }
+
+    /// Searches below each of the `rivals`, choices whose rows tie, but for those that a known
+    /// automorphism maps to one that has been searched.
     fn branch(
         &mut self,
         node: &Partition<N>,
         row: u32,
         tied: u32,
-        choices: &Choices,
+        choices: &RowChoices,
         rivals: &[u64],
     ) -> Option<Resume> {
         let mut searched = HashSet::new();
@@ -172,13 +228,13 @@ impl<S: Subject<N>, const N: usize> Deferred<'_, '_, S, N> {
             }
             let child = self.child(node, row, choice);
             if searched.is_empty() && self.search.has_best {
-                match self.compare_with_best(&child, tied, row)? {
+                match self.compare_with_best(&child, tied, row, u64::MAX)? {
                     Ordering::Less => return Some(NEXT),
                     Ordering::Equal => {}
                     Ordering::Greater => self.search.has_best = false,
                 }
             }
-            let known = self.search.effort.automorphisms;
+            let known = self.search.work.automorphisms;
             self.path.push(choice);
             let resume = self.descend(child, row)?;
             self.path.pop();
@@ -187,7 +243,7 @@ impl<S: Subject<N>, const N: usize> Deferred<'_, '_, S, N> {
             }
             searched.insert(choice);
             let mut fresh = vec![choice];
-            if self.search.effort.automorphisms != known {
+            if self.search.work.automorphisms != known {
                 fresh = searched.iter().copied().collect();
             }
             self.close(&mut searched, fresh, node, choices);
@@ -201,24 +257,32 @@ impl<S: Subject<N>, const N: usize> Deferred<'_, '_, S, N> {
         set: &mut HashSet<u64>,
         mut fresh: Vec<u64>,
         node: &Partition<N>,
-        choices: &Choices,
+        choices: &RowChoices,
     ) {
         let found = self.search.found.as_deref().map_or(&[][..], Vec::as_slice);
         let maps: Vec<_> = found.iter().filter(|map| node.is_kept_by(map)).collect();
-        self.search.effort.steps += 4 * NODE_STEPS * found.len() as u64;
+        self.search.work.steps += 4 * NODE_STEPS * found.len() as u64;
         while let Some(choice) = fresh.pop() {
-            self.search.effort.steps += 4 * NODE_STEPS * maps.len() as u64;
+            self.search.work.steps += 4 * NODE_STEPS * maps.len() as u64;
             let images = maps.iter().map(|map| choices.representative(map.image_of_set(choice)));
             fresh.extend(images.filter(|&image| set.insert(image)));
         }
     }
 
-    /// Compares the rows after `tied`, up to and including `last`.
-    fn compare_with_best(&mut self, node: &Partition<N>, tied: u32, last: u32) -> Option<Ordering> {
+    /// Compares the rows after `tied`, up to and including `last`. It gives up, as if they tied,
+    /// after `patience` steps.
+    fn compare_with_best(
+        &mut self,
+        node: &Partition<N>,
+        tied: u32,
+        last: u32,
+        patience: u64,
+    ) -> Option<Ordering> {
         let (best, support, mut row) = (self.search.best, self.search.support, tied);
-        let cubes = Cubes::new(node, &best, support, &self.search.mates);
+        let step_limit = self.search.work.steps.saturating_add(patience);
+        let cubes = Cubes::new(node, &best, support, &self.search.symmetries);
         while let Some(next) = rows::next(row, support, |position| cubes.twin(position)) {
-            if rows::compare(next, last).is_gt() {
+            if rows::compare(next, last).is_gt() || self.search.work.steps > step_limit {
                 break;
             }
             row = next;
@@ -238,6 +302,13 @@ impl<S: Subject<N>, const N: usize> Deferred<'_, '_, S, N> {
 
     fn reach_candidate(&mut self, node: &Partition<N>, tied: u32) -> Option<Resume> {
         self.charge(0)?;
+        // Most candidates lose within a few rows, which is cheaper to see than their table is to
+        // build. Equal ones would tie through all rows, so this gets a fraction of a build's steps.
+        let patience = self.spectrum.pass_steps() * self.search.inputs as u64 / 4;
+        if self.search.has_best && self.compare_with_best(node, tied, u32::MAX, patience)?.is_lt() {
+            self.search.work.candidates += 1;
+            return Some(NEXT);
+        }
         self.search.build(node);
         if self.search.has_best && self.search.subject.agrees(0) {
             self.search.record_automorphism(node);
@@ -245,7 +316,8 @@ impl<S: Subject<N>, const N: usize> Deferred<'_, '_, S, N> {
                 self.path.iter().zip(&self.best_path).take_while(|(a, b)| a == b).count() + 1,
             );
         }
-        if !self.search.has_best || self.compare_with_best(node, tied, u32::MAX)?.is_gt() {
+        if !self.search.has_best || self.compare_with_best(node, tied, u32::MAX, u64::MAX)?.is_gt()
+        {
             self.search.accept(node);
             self.best_path.clone_from(&self.path);
         }

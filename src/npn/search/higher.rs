@@ -2,9 +2,10 @@
 
 use std::cmp::Ordering;
 
-use super::mates::Mates;
 use super::partition::Partition;
-use crate::npn::subject::{Subject, members};
+use super::symmetries::Symmetries;
+use crate::npn::subject::Subject;
+use crate::truth::bits::set_bits;
 
 /// The cubes whose signatures may be the first to differ between two candidates.
 pub(super) struct Cubes<const N: usize> {
@@ -23,13 +24,13 @@ impl<const N: usize> Cubes<N> {
         a: &Partition<N>,
         b: &Partition<N>,
         support: usize,
-        mates: &Mates<N>,
+        symmetries: &Symmetries<N>,
     ) -> Self {
         let mut cubes = Self { support, moved: 0, twins: [0; N] };
         for p in 0..support {
             let moved = a.order[p] != b.order[p] || a.output_negated != b.output_negated;
             cubes.moved |= u32::from(moved) << p;
-            let (in_a, in_b) = (mates.of(a.order[p]), mates.of(b.order[p]));
+            let (in_a, in_b) = (symmetries.of(a.order[p]), symmetries.of(b.order[p]));
             let twin = (0..p).rfind(|&q| in_a >> a.order[q] & in_b >> b.order[q] & 1 == 1);
             cubes.twins[p] = twin.map_or(0, |q| 1 << q);
         }
@@ -86,6 +87,6 @@ impl<const N: usize> Cubes<N> {
     pub(super) fn columns(&self, row: u32) -> impl Iterator<Item = usize> {
         let later = (1 << self.support) - (2 << row.ilog2());
         let columns = if row & self.moved == 0 { later & self.moved } else { later };
-        members(columns).filter(move |&last| self.twins[last] & later == 0)
+        set_bits(columns).filter(move |&last| self.twins[last] & later == 0)
     }
 }

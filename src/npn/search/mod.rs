@@ -4,22 +4,29 @@
 //! literal at position `p` fixes row `p` of the second order, which splits the later groups. Only
 //! choices with the largest row are followed, and of those only one per known symmetry. Higher
 //! orders decide between the candidates that remain. Two candidates with the same table show an
-//! automorphism, which prunes as it does in graph canonisation.
+//! automorphism, which prunes as it does in graph canonization.
+//!
+//! That is the *quick* search, in this file. Where the second order says little it stalls, and the
+//! [`deferred`] search takes over. Both keep one invariant: a subtree is skipped only if all its
+//! candidates are smaller than one that is searched, or are images of searched ones under an
+//! automorphism. So the result is exact.
 
 mod choices;
 mod deferred;
+mod diagram;
 mod higher;
-mod mates;
 mod partition;
 mod rows;
 mod spectrum;
+mod symmetries;
 
 use std::cmp::Ordering;
 
-use self::mates::Mates;
 use self::partition::Partition;
-use crate::npn::subject::{Subject, members};
+use self::symmetries::Symmetries;
+use crate::npn::subject::Subject;
 use crate::npn::transform::Transform;
+use crate::truth::bits::set_bits;
 use crate::truth::kernels::Level;
 
 /// Steps charged for each input at each node, so that a step takes about as long here as in a
@@ -35,10 +42,17 @@ const NEXT: Resume = usize::MAX;
 
 /// What one search did.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Effort {
+pub(super) struct Work {
     pub(super) candidates: u64,
     pub(super) automorphisms: u64,
     pub(super) steps: u64,
+}
+
+impl Work {
+    /// That of a function whose first candidate is its form: one node.
+    pub(super) fn of_first_order(inputs: usize) -> Self {
+        Self { candidates: 1, automorphisms: 0, steps: NODE_STEPS * (inputs as u64 + 1) }
+    }
 }
 
 pub(super) struct Search<'a, S, const N: usize> {
@@ -47,13 +61,13 @@ pub(super) struct Search<'a, S, const N: usize> {
     inputs: usize,
     /// Inputs that the function depends on. They take the first positions.
     support: usize,
-    mates: Mates<N>,
+    symmetries: Symmetries<N>,
     best: Partition<N>,
     /// False until a candidate is found, and again once a better one is certain.
     has_best: bool,
     /// The automorphisms found. Without them the search is as exact, but prunes less.
     found: Option<&'a mut Vec<Transform>>,
-    effort: Effort,
+    work: Work,
     work_limit: u64,
 }
 
@@ -67,28 +81,28 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
         work_limit: u64,
     ) -> Self {
         let (best, support) = Partition::first_order(&subject, inputs);
-        let (mates, effort) = (Mates::new(), Effort::default());
+        let (symmetries, work) = (Symmetries::new(), Work::default());
         Self {
             level,
             subject,
             inputs,
             support,
-            mates,
+            symmetries,
             best,
             has_best: false,
             found,
-            effort,
+            work,
             work_limit,
         }
     }
 
-    /// Searches. Unless the effort is past the work limit, the best candidate is then the form.
+    /// Searches. Unless the work is past the work limit, the best candidate is then the form.
     #[inline(always)]
-    pub(super) fn run(&mut self) -> Effort {
+    pub(super) fn run(&mut self) -> Work {
         let mut root = self.best;
         self.charge_node();
-        self.mates.find(&mut self.subject, &root);
-        root.mark_open(0, self.support, &self.mates);
+        root.find_symmetries(&mut self.subject, &mut self.symmetries);
+        root.mark_open(0, self.support, &self.symmetries);
         if root.open == 0 {
             self.build(&root);
             self.accept(&root);
@@ -98,12 +112,12 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
         if self.needs_both_phases() {
             self.descend(root.complement(self.support), 0, 0, u64::MAX);
         }
-        self.effort()
+        self.work()
     }
 
     #[inline(always)]
-    fn effort(&self) -> Effort {
-        Effort { steps: self.effort.steps + self.subject.steps(), ..self.effort }
+    fn work(&self) -> Work {
+        Work { steps: self.work.steps + self.subject.steps(), ..self.work }
     }
 
     #[inline(always)]
@@ -118,6 +132,12 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
         Transform::from_order(&self.best.order[..self.inputs], self.best.output_negated)
     }
 
+    /// The literal at each position of the best candidate, and whether its output is negated.
+    #[inline(always)]
+    pub(super) fn order(&self) -> (&[u8; N], bool) {
+        (&self.best.order, self.best.output_negated)
+    }
+
     /// The automorphisms that the search relied on without finding them. With those it found,
     /// they generate the whole group.
     pub(super) fn assumed_automorphisms(&self) -> Vec<Transform> {
@@ -127,7 +147,7 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
             })
         };
         let mut generators = Vec::from_iter(self.linear_input().map(|input| negation(input, true)));
-        self.mates.generators(self.inputs, &mut generators);
+        self.symmetries.generators(self.inputs, &mut generators);
         generators
     }
 
@@ -139,12 +159,12 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
 
     #[inline(always)]
     fn charge_node(&mut self) {
-        self.effort.steps += NODE_STEPS * (self.inputs as u64 + 1);
+        self.work.steps += NODE_STEPS * (self.inputs as u64 + 1);
     }
 
     #[inline(always)]
     fn steps_left(&self) -> Option<u64> {
-        self.work_limit.checked_sub(self.effort.steps + self.subject.steps())
+        self.work_limit.checked_sub(self.work.steps + self.subject.steps())
     }
 
     /// Searches below a node whose literals before `position` are placed. Its first `tied_rows`
@@ -213,9 +233,9 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
         let (first, output_negated) = (node.order[position], node.output_negated);
         node.refine(
             position + 1,
-            &self.mates,
+            &self.symmetries,
             #[inline(always)]
-            |last| second_order(&mut self.subject, &self.mates, [first, last], output_negated),
+            |last| second_order(&mut self.subject, &self.symmetries, [first, last], output_negated),
         );
     }
 
@@ -231,7 +251,7 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
         let (mut leader, mut rivals, mut first) = (*node, 0, true);
         while choices != 0 {
             let literal = choices.trailing_zeros() as u8;
-            choices &= !self.mates.orbit(literal, unplaced);
+            choices &= !self.symmetries.orbit(literal, unplaced);
             let child = self.child(node, position, literal);
             match if first {
                 Ordering::Greater
@@ -295,9 +315,9 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
         };
         let mut fresh = literals;
         while fresh != 0 {
-            self.effort.steps += NODE_STEPS * found.len() as u64;
+            self.work.steps += NODE_STEPS * found.len() as u64;
             let mut reached =
-                members(fresh).fold(0, |set, l| set | self.mates.orbit(l as u8, unplaced));
+                set_bits(fresh).fold(0, |set, l| set | self.symmetries.orbit(l as u8, unplaced));
             for map in found {
                 if !map.output_negated() && placed.iter().all(|&l| map.image(l) == l) {
                     reached |= map.image_of_set(fresh);
@@ -314,8 +334,8 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
     fn compare_row(&mut self, a: &Partition<N>, b: &Partition<N>, row: usize) -> Ordering {
         for column in row + 1..self.support {
             let (ours, theirs) = ([a.order[row], a.order[column]], [b.order[row], b.order[column]]);
-            let left = second_order(&mut self.subject, &self.mates, ours, a.output_negated);
-            let right = second_order(&mut self.subject, &self.mates, theirs, b.output_negated);
+            let left = second_order(&mut self.subject, &self.symmetries, ours, a.output_negated);
+            let right = second_order(&mut self.subject, &self.symmetries, theirs, b.output_negated);
             if left != right {
                 return left.cmp(&right);
             }
@@ -343,7 +363,7 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
 
     #[inline(always)]
     fn build(&mut self, node: &Partition<N>) {
-        self.effort.candidates += 1;
+        self.work.candidates += 1;
         self.subject.build(&node.order, node.output_negated);
     }
 
@@ -376,7 +396,7 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
         if ordering.is_eq() {
             let Some(steps_left) = self.steps_left() else { return 0 };
             let step_limit = self.subject.steps() + steps_left;
-            let cubes = higher::Cubes::new(node, &self.best, self.support, &self.mates);
+            let cubes = higher::Cubes::new(node, &self.best, self.support, &self.symmetries);
             ordering = cubes.compare(&mut self.subject, step_limit);
         }
         if ordering.is_gt() {
@@ -389,7 +409,7 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
     /// path is then the image of one that has been searched, so the caller resumes where they part.
     #[inline(always)]
     fn record_automorphism(&mut self, node: &Partition<N>) {
-        self.effort.automorphisms += 1;
+        self.work.automorphisms += 1;
         let output_negated = node.output_negated != self.best.output_negated;
         let to_best = self.transform();
         if let Some(found) = &mut self.found {
@@ -403,11 +423,11 @@ impl<'a, S: Subject<N>, const N: usize> Search<'a, S, N> {
 #[inline(always)]
 fn second_order<S: Subject<N>, const N: usize>(
     subject: &mut S,
-    mates: &Mates<N>,
+    symmetries: &Symmetries<N>,
     cube: [u8; 2],
     output_negated: bool,
 ) -> u64 {
-    let leaders = [mates.leader(cube[0]), mates.leader(cube[1])];
+    let leaders = [symmetries.leader(cube[0]), symmetries.leader(cube[1])];
     let [a, b] = if S::CACHES && leaders[0] >> 1 != leaders[1] >> 1 { leaders } else { cube };
     subject.second_order(a, b, output_negated)
 }

@@ -1,8 +1,13 @@
 //! A node of the search: inputs in ordered groups, and how a row of signatures splits them.
+//!
+//! This is an ordered partition, as in graph canonization. A *group* is a run of positions whose
+//! inputs no signature so far tells apart. Groups only ever split, with the larger signatures
+//! first, so every candidate below a node has the same signatures in the rows used to reach it.
 
-use super::mates::Mates;
-use crate::npn::subject::{Subject, key, members};
+use super::symmetries::Symmetries;
+use crate::npn::subject::{Subject, key};
 use crate::npn::transform::Transform;
+use crate::truth::bits::set_bits;
 
 /// Bits below the signature in a sort key, which hold the literal.
 const LITERAL_BITS: u32 = 6;
@@ -63,6 +68,31 @@ impl<const N: usize> Partition<N> {
         (root, support)
     }
 
+    /// Finds the symmetry classes of a first-order partition. Each lies inside one group.
+    #[inline(always)]
+    pub(super) fn find_symmetries(
+        &self,
+        subject: &mut impl Subject<N>,
+        symmetries: &mut Symmetries<N>,
+    ) {
+        // Symmetry is transitive, so it is enough to try the first member of each class.
+        let mut followers = 0u32;
+        for position in set_bits(self.tied()) {
+            let literal = self.order[position];
+            let earlier = (1 << position) - (1 << self.group_start(position));
+            for other in set_bits(earlier & !followers) {
+                let leader = self.order[other];
+                let same = subject.symmetric(leader, literal);
+                let opposite = self.is_free(literal) && subject.symmetric(leader, literal ^ 1);
+                if same || opposite {
+                    symmetries.join(leader, literal ^ u8::from(!same), same && opposite);
+                    followers |= 1 << position;
+                    break;
+                }
+            }
+        }
+    }
+
     /// The same groups for the complement of a balanced function, whose first-order signatures
     /// are those of the opposite literals.
     #[inline(always)]
@@ -91,11 +121,13 @@ impl<const N: usize> Partition<N> {
 
     /// Works out `open` for the groups in a range of positions.
     #[inline(always)]
-    pub(super) fn mark_open(&mut self, start: usize, end: usize, mates: &Mates<N>) {
+    pub(super) fn mark_open(&mut self, start: usize, end: usize, symmetries: &Symmetries<N>) {
         let (mut previous, mut open) = (0, 0);
         for position in start..end {
             let literal = self.order[position];
-            let stranger = !(self.starts >> position) & !(mates.of(literal) >> previous) as u32;
+            // The position continues a group, with a literal of another class than the last one.
+            let stranger =
+                !(self.starts >> position) & !(symmetries.of(literal) >> previous) as u32;
             open |= ((stranger | self.free >> (literal >> 1)) & 1) << position;
             previous = literal;
         }
@@ -151,20 +183,20 @@ impl<const N: usize> Partition<N> {
 
     /// The literals at a set of positions.
     pub(super) fn literals(&self, positions: u32) -> u64 {
-        members(positions).fold(0, |set, position| set | 1 << self.order[position])
+        set_bits(positions).fold(0, |set, position| set | 1 << self.order[position])
     }
 
     /// Whether a transform maps the output and each group to itself.
     pub(super) fn is_kept_by(&self, map: &Transform) -> bool {
-        let starts = members(self.starts ^ 1 << self.starts.ilog2());
+        let starts = set_bits(self.starts ^ 1 << self.starts.ilog2());
         let mut groups = starts.map(|start| self.choices(start));
         !map.output_negated() && groups.all(|group| map.image_of_set(group) == group)
     }
 
     /// Gives the first positions of some groups to a set of their choices, as groups of their own.
-    pub(super) fn split_off(&mut self, positions: u32, literals: u64, mates: &Mates<N>) {
+    pub(super) fn split_off(&mut self, positions: u32, literals: u64, symmetries: &Symmetries<N>) {
         let mut keys = [0; N];
-        for start in members(positions & self.starts) {
+        for start in set_bits(positions & self.starts) {
             let end = self.group_end(start);
             let keys = &mut keys[start..end];
             for (entry, &literal) in keys.iter_mut().zip(&self.order[start..end]) {
@@ -174,7 +206,7 @@ impl<const N: usize> Partition<N> {
             }
             sort(keys);
             self.arrange(start, keys);
-            self.mark_open(start, end, mates);
+            self.mark_open(start, end, symmetries);
         }
     }
 
@@ -184,14 +216,14 @@ impl<const N: usize> Partition<N> {
     pub(super) fn refine(
         &mut self,
         from: usize,
-        mates: &Mates<N>,
+        symmetries: &Symmetries<N>,
         mut signature_of: impl FnMut(u8) -> u64,
     ) {
         let mut pending = self.open & u32::MAX << from;
         let mut keys = [0; N];
         while pending != 0 {
-            let member = pending.trailing_zeros() as usize;
-            let (start, end) = (self.group_start(member), self.group_end(member));
+            let position = pending.trailing_zeros() as usize;
+            let (start, end) = (self.group_start(position), self.group_end(position));
             pending &= u32::MAX << end;
             let keys = &mut keys[start..end];
             for (entry, &literal) in keys.iter_mut().zip(&self.order[start..end]) {
@@ -205,7 +237,7 @@ impl<const N: usize> Partition<N> {
             }
             sort(keys);
             self.arrange(start, keys);
-            self.mark_open(start, end, mates);
+            self.mark_open(start, end, symmetries);
         }
     }
 }

@@ -6,7 +6,9 @@
 
 use hashbrown::HashMap;
 
-use crate::npn::subject::{COUNT_BITS, key, members};
+use super::diagram::{Diagram, WALK_STEPS};
+use crate::npn::subject::{COUNT_BITS, key};
+use crate::truth::bits::set_bits;
 use crate::truth::kernels::{Correlation, Level};
 
 /// The cache is emptied at this size, which bounds its memory.
@@ -14,6 +16,9 @@ const CACHE_ENTRIES: usize = 1 << 20;
 
 /// Steps charged for each coefficient that is asked for.
 const LOOKUP_STEPS: u64 = 48;
+
+/// The fewest words of a table for which a diagram is tried. Below it, a pass is as quick as a walk.
+const DIAGRAM_WORDS: usize = 2048;
 
 /// A set of literals, reduced to what a coefficient depends on.
 #[derive(Clone, Copy)]
@@ -24,7 +29,7 @@ pub(super) struct Product {
 
 impl Product {
     pub(super) fn new(literals: u64) -> Self {
-        members(literals).fold(Self { inputs: 0, negated: false }, |product, literal| Self {
+        set_bits(literals).fold(Self { inputs: 0, negated: false }, |product, literal| Self {
             inputs: product.inputs | 1 << (literal >> 1),
             negated: product.negated ^ (literal & 1 == 1),
         })
@@ -39,6 +44,12 @@ pub(super) struct Spectrum<'a> {
     /// The inputs of each class that is symmetric in both phases.
     parity_classes: Vec<u32>,
     cache: HashMap<u32, Correlation>,
+    /// The function as a diagram, if walking that is cheaper than a pass over its table.
+    diagram: Option<Diagram>,
+    /// The same for the Boolean difference of each input, once it has been needed.
+    differences: HashMap<u8, Option<Diagram>>,
+    /// Scratch memory for the walks.
+    sums: [Vec<i32>; 2],
     pub(super) steps: u64,
 }
 
@@ -49,7 +60,23 @@ impl<'a> Spectrum<'a> {
         uses_differences: bool,
         parity_classes: Vec<u32>,
     ) -> Self {
-        Self { level, words, uses_differences, parity_classes, cache: HashMap::new(), steps: 0 }
+        let is_long = words.len() >= DIAGRAM_WORDS;
+        Self {
+            level,
+            words,
+            uses_differences,
+            parity_classes,
+            cache: HashMap::new(),
+            diagram: if is_long { Diagram::new(words, max_nodes(words)) } else { None },
+            differences: HashMap::new(),
+            sums: Default::default(),
+            steps: if is_long { 4 * words.len() as u64 } else { 0 },
+        }
+    }
+
+    /// The steps of one pass over the table.
+    pub(super) fn pass_steps(&self) -> u64 {
+        self.words.len() as u64
     }
 
     /// A key that orders as the signature of `product` and then `last` does.
@@ -75,9 +102,36 @@ impl<'a> Spectrum<'a> {
         if self.cache.len() == CACHE_ENTRIES {
             self.cache.clear();
         }
-        *self.cache.entry(inputs << 5 | u32::from(last)).or_insert_with(|| {
-            self.steps += LOOKUP_STEPS + self.words.len() as u64;
+        let key = inputs << 5 | u32::from(last);
+        if let Some(&known) = self.cache.get(&key) {
+            return known;
+        }
+        self.steps += LOOKUP_STEPS;
+        let correlation = self.walk_diagrams(inputs, last).unwrap_or_else(|| {
+            self.steps += self.pass_steps();
             self.level.correlation(self.words, inputs, last.into())
-        })
+        });
+        self.cache.insert(key, correlation);
+        correlation
     }
+
+    /// `None` if the function or the difference has no small diagram.
+    fn walk_diagrams(&mut self, inputs: u32, last: u8) -> Option<Correlation> {
+        let diagram = self.diagram.as_ref()?;
+        let make_difference = || diagram.difference(last.into(), max_nodes(self.words));
+        let difference = self.differences.entry(last).or_insert_with(make_difference).as_ref()?;
+        self.steps += WALK_STEPS * (diagram.nodes() + difference.nodes()) as u64;
+        Some(self.level.run(
+            #[inline(always)]
+            || Correlation {
+                function: diagram.coefficient(inputs | 1 << last, &mut self.sums),
+                difference: difference.coefficient(inputs, &mut self.sums) / 2,
+            },
+        ))
+    }
+}
+
+/// The size at which walking two diagrams takes as long as a pass over this table.
+fn max_nodes(words: &[u64]) -> usize {
+    words.len() / (2 * WALK_STEPS as usize)
 }

@@ -4,6 +4,7 @@
 
 use std::sync::atomic::{AtomicU8, Ordering};
 
+use super::presort::{self, Presorted};
 use super::{Correlation, Counts, Cube, passes};
 #[cfg(target_arch = "x86_64")]
 use super::{vector::Vector, x86};
@@ -43,20 +44,23 @@ fn with_avx512<R>(body: impl FnOnce() -> R) -> R {
 
 /// Runs a pass in the widest register that the level allows and the table fills.
 macro_rules! dispatch {
-    ($level:expr, $pass:ident($words:ident $(, $argument:expr)*)) => {{
+    ($level:expr, $pass:ident $arguments:tt) => {
+        dispatch!($level, passes::$pass[] $arguments)
+    };
+    ($level:expr, $module:ident::$pass:ident[$($size:ident)?]($words:ident $(, $argument:expr)*)) => {{
         #[cfg(target_arch = "x86_64")]
         if $level.0 >= AVX512 && $words.len() >= x86::Avx512::WORDS {
             // SAFETY: a level this high exists only if `detect` found these instructions.
             return unsafe {
-                with_avx512(#[inline(always)] || passes::$pass::<x86::Avx512>($words $(, $argument)*))
+                with_avx512(#[inline(always)] || $module::$pass::<x86::Avx512 $(, $size)?>($words $(, $argument)*))
             };
         } else if $level.0 >= AVX2 && $words.len() >= x86::Avx2::WORDS {
             // SAFETY: a level this high exists only if `detect` found these instructions.
             return unsafe {
-                with_avx2(#[inline(always)] || passes::$pass::<x86::Avx2>($words $(, $argument)*))
+                with_avx2(#[inline(always)] || $module::$pass::<x86::Avx2 $(, $size)?>($words $(, $argument)*))
             };
         }
-        $level.run(#[inline(always)] || passes::$pass::<u64>($words $(, $argument)*))
+        $level.run(#[inline(always)] || $module::$pass::<u64 $(, $size)?>($words $(, $argument)*))
     }};
 }
 
@@ -150,6 +154,12 @@ impl Level {
     /// The number of set bits.
     pub(crate) fn count_ones(self, words: &[u64]) -> u64 {
         dispatch!(self, count_ones(words))
+    }
+
+    /// Sorts the inputs of a table of up to 16 words. A single word must be repeated.
+    #[inline(always)]
+    pub(crate) fn presort<const W: usize>(self, words: &[u64; W]) -> Presorted<W> {
+        dispatch!(self, presort::presort[W](words))
     }
 
     /// The counts of an input inside a cube of other inputs.

@@ -5,6 +5,7 @@
 
 mod level;
 mod passes;
+pub(crate) mod presort;
 mod vector;
 #[cfg(target_arch = "x86_64")]
 mod x86;

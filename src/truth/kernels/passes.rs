@@ -5,17 +5,15 @@
 
 use super::vector::{self, Vector};
 use super::{Correlation, Counts, Cube};
+use crate::truth::bits::set_bits;
 use crate::truth::word;
 
 /// The numbers of the registers that meet a cube, and the cube's bits inside each.
 #[inline(always)]
 fn within<V: Vector>(words: &[u64], cube: Cube) -> (impl Iterator<Item = usize>, V) {
     let mut mask = V::splat(u64::MAX);
-    let mut inner = cube.care & ((1 << V::INPUTS) - 1);
-    while inner != 0 {
-        let input = inner.trailing_zeros() as usize;
+    for input in set_bits(cube.care & ((1 << V::INPUTS) - 1)) {
         mask = mask.and(V::pattern(input, cube.value >> input & 1 == 1));
-        inner &= inner - 1;
     }
     (indices::<V>(words, cube), mask)
 }
@@ -34,7 +32,7 @@ fn indices<V: Vector>(words: &[u64], cube: Cube) -> impl Iterator<Item = usize> 
 
 /// Register `index` of the table with one input negated.
 #[inline(always)]
-fn load_flipped<V: Vector>(words: &[u64], index: usize, input: usize) -> V {
+pub(super) fn load_flipped<V: Vector>(words: &[u64], index: usize, input: usize) -> V {
     match input.checked_sub(V::INPUTS) {
         Some(outer) => V::load(words, index ^ 1 << outer),
         None => V::load(words, index).flip(input),
@@ -74,7 +72,7 @@ pub(super) fn counts<V: Vector>(
 
 /// Adds up lanes. The difference was counted on half the table, and is the same on the other.
 #[inline(always)]
-fn total<V: Vector>(cofactor: V, difference: V) -> Counts {
+pub(super) fn total<V: Vector>(cofactor: V, difference: V) -> Counts {
     let both = cofactor.add(difference.shift_left(33)).sum();
     Counts { cofactor: both as u32, difference: (both >> 32) as u32 }
 }

@@ -39,6 +39,16 @@ fn read_wiring(wiring: Wiring) -> usize {
     wiring.cell() + usize::from(wiring.output_negated()) + wiring.literals().sum::<usize>()
 }
 
+/// The sum of `literals`, taken by a `for` loop, which an iterator cannot unroll for its caller.
+#[inline(always)]
+fn sum_in_loop(literals: impl Iterator<Item = usize>) -> usize {
+    let mut sum = 0;
+    for literal in literals {
+        sum += literal;
+    }
+    sum
+}
+
 fn table_of((leaves, bits): Cut) -> TruthTable {
     TruthTable::from_words(leaves, &[bits]).expect("it is narrow")
 }
@@ -127,6 +137,16 @@ impl<'a> Narrow<'a> {
 
         let wirings = || self.pass(|cut| self.lookup(cut).bindings().next().map_or(0, read));
         add("The cheapest cell and its pins", race(wirings(), self.table_wirings()));
+        let ours = self.pass(|cut| {
+            let Some(binding) = self.lookup(cut).bindings().next() else { return 0 };
+            let pins = binding.pins().map(|pin| 2 * pin.leaf() + usize::from(pin.negated()));
+            binding.cell_id() + usize::from(binding.output_negated()) + sum_in_loop(pins)
+        });
+        let theirs = self.pass(|cut| {
+            let Some(wiring) = self.probe(cut) else { return 0 };
+            wiring.cell() + usize::from(wiring.output_negated()) + sum_in_loop(wiring.literals())
+        });
+        add("The same, with a `for` loop over the pins", race(ours, theirs));
         add("A batch of words", self.batch());
 
         let mut add = |work, times| report.others.push(speed_row(self.library, work, times));

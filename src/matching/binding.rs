@@ -1,9 +1,11 @@
 //! A cell output wired to the leaves of a cut.
 
 use std::fmt;
+use std::ops::Range;
 
 use super::literals::{Packed, Shape};
 use crate::library::{Cell, Output};
+use crate::truth::word;
 
 /// One way to compute a cut with one output of one cell:
 ///
@@ -77,13 +79,8 @@ impl<'a> Binding<'a> {
     /// What drives each input pin, in the order of [`Cell::inputs`].
     #[inline]
     pub fn pins(&self) -> impl ExactSizeIterator<Item = Pin<'a>> + use<'a> {
-        let Self { cell, output_id, shape, mut literals, .. } = *self;
-        (0..shape.count() as u8).map(move |pin| Pin {
-            cell,
-            output_id,
-            pin,
-            literal: literals.pop_front(),
-        })
+        let Self { cell, output_id, shape, literals, .. } = *self;
+        Pins { cell, output_id, positions: 0..shape.count() as u8, literals }
     }
 
     /// What drives the input pin at this position of [`Cell::inputs`], if there is one.
@@ -109,6 +106,53 @@ impl fmt::Debug for Binding<'_> {
         write!(f, "Binding({self})")
     }
 }
+
+/// The iterator of [`Binding::pins`].
+struct Pins<'a> {
+    cell: &'a Cell,
+    output_id: u32,
+    /// Of the pins that are left.
+    positions: Range<u8>,
+    /// Of the pins that are left.
+    literals: Packed,
+}
+
+impl<'a> Iterator for Pins<'a> {
+    type Item = Pin<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Pin<'a>> {
+        let (pin, literal) = (self.positions.next()?, self.literals.pop_front());
+        Some(Pin { cell: self.cell, output_id: self.output_id, pin, literal })
+    }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.positions.size_hint()
+    }
+
+    /// The first six pins are each tested by a bit of their own, not by a loop whose end would be
+    /// mispredicted. Where `step` is simple, as in a sum, the compiler then needs no branch.
+    #[inline(always)]
+    fn fold<B, F: FnMut(B, Pin<'a>) -> B>(self, mut result: B, mut step: F) -> B {
+        let Self { cell, output_id, positions, literals } = self;
+        let pin =
+            |nth| Pin { cell, output_id, pin: positions.start + nth, literal: literals.get(nth) };
+        let count = positions.end - positions.start;
+        let present = !(u32::MAX << (count % 32));
+        for nth in 0..word::INPUTS as u8 {
+            if present >> nth & 1 == 1 {
+                result = step(result, pin(nth));
+            }
+        }
+        for nth in word::INPUTS as u8..count {
+            result = step(result, pin(nth));
+        }
+        result
+    }
+}
+
+impl ExactSizeIterator for Pins<'_> {}
 
 /// An input pin of a [`Binding`], and the leaf that drives it.
 #[derive(Clone, Copy)]

@@ -9,9 +9,7 @@
 #![allow(unsafe_code)]
 #![cfg_attr(not(target_arch = "x86_64"), allow(dead_code, unused))]
 
-use zerocopy::little_endian::U16;
-
-use super::hash::Hasher;
+use super::hash::{Bucket, Hasher};
 use super::slot::{Slot, key_of};
 use super::word_match::WordMatch;
 use crate::truth::kernels::Level;
@@ -20,10 +18,10 @@ use crate::truth::word;
 /// Cuts per chunk. Their hashes stay in the first-level cache, and few cuts are left over.
 const CHUNK: usize = 64;
 
-/// A variant table's parts. `hasher.stays_in_bounds(pilots)` holds, for a hasher of these slots.
+/// A variant table's parts. `hasher.stays_in_bounds(buckets)` holds, for a hasher of these slots.
 pub(super) struct Table<'a> {
     hasher: Hasher,
-    pilots: &'a [U16],
+    buckets: &'a [Bucket],
     slots: &'a [Slot],
 }
 
@@ -37,9 +35,9 @@ struct Hashed {
 
 impl<'a> Table<'a> {
     /// # Safety
-    /// `hasher` was made for as many slots as there are, and `hasher.stays_in_bounds(pilots)`.
-    pub(super) unsafe fn new(hasher: Hasher, pilots: &'a [U16], slots: &'a [Slot]) -> Self {
-        Self { hasher, pilots, slots }
+    /// `hasher` was made for as many slots as there are, and `hasher.stays_in_bounds(buckets)`.
+    pub(super) unsafe fn new(hasher: Hasher, buckets: &'a [Bucket], slots: &'a [Slot]) -> Self {
+        Self { hasher, buckets, slots }
     }
 
     /// Answers the cuts that fill whole chunks, if the CPU has AVX2, and tells how many it did.
@@ -80,12 +78,11 @@ impl<'a> Table<'a> {
         use std::arch::x86_64::*;
 
         let load_slot = |cut: usize| {
-            // SAFETY: by the contract of `new`, every bucket has a pilot and `home ^ pilot` is a
+            // SAFETY: by the contract of `new`, the bucket exists and `home ^ pilot` is a
             // slot. A slot is sixteen bytes, and the load needs no alignment.
             unsafe {
-                let pilot = self.pilots.get_unchecked(hashed.buckets[cut] as usize).get();
-                let slot =
-                    self.slots.get_unchecked((hashed.homes[cut] ^ u32::from(pilot)) as usize);
+                let bucket = self.buckets.get_unchecked(hashed.buckets[cut] as usize);
+                let slot = self.slots.get_unchecked(bucket.slot(hashed.homes[cut]) as usize);
                 _mm_loadu_si128(std::ptr::from_ref(slot).cast())
             }
         };

@@ -11,6 +11,7 @@
 use std::cmp::Reverse;
 
 use zerocopy::little_endian::U16;
+use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 /// The most keys per bucket, on average. With more, the pilots fit a smaller cache but take longer
 /// to find. The number of buckets is a power of two, so the average can be half of this.
@@ -20,6 +21,29 @@ const KEYS_PER_BUCKET: usize = 4;
 const WINDOW: usize = 1024;
 /// Makes the second multiplier of the first: 2^64 divided by the golden ratio.
 const HOME_FACTOR: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// What the table keeps of the keys of one bucket.
+#[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
+#[repr(C)]
+pub(super) struct Bucket {
+    pilot: U16,
+    /// Bit `home % 16` is set for each of its keys.
+    homes: U16,
+}
+
+impl Bucket {
+    /// The only slot that can hold a key of this bucket.
+    #[inline(always)]
+    pub(super) fn slot(self, home: u32) -> u32 {
+        home ^ u32::from(self.pilot.get())
+    }
+
+    /// False for about four in five of the keys that are not in the table.
+    #[inline(always)]
+    pub(super) fn may_have(self, home: u32) -> bool {
+        u32::from(self.homes.get()) >> (home % u16::BITS) & 1 == 1
+    }
+}
 
 /// Turns a key into a bucket and a home slot.
 #[derive(Clone, Copy)]
@@ -47,10 +71,10 @@ impl Hasher {
         ((hash >> self.bucket_shift) as u32, home as u32)
     }
 
-    /// Whether there is a bucket for each of these pilots, and a slot for every `home ^ pilot`.
-    pub(super) fn stays_in_bounds(self, pilots: &[U16]) -> bool {
-        let pilot_bits = pilots.iter().fold(0, |bits, pilot| bits | pilot.get());
-        self.has_buckets(pilots.len()) && u32::from(pilot_bits) >> self.slots.trailing_zeros() == 0
+    /// Whether these are as many buckets as keys can go to, and every `home ^ pilot` is a slot.
+    pub(super) fn stays_in_bounds(self, buckets: &[Bucket]) -> bool {
+        let pilot_bits = buckets.iter().fold(0, |bits, bucket| bits | bucket.pilot.get());
+        self.has_buckets(buckets.len()) && u32::from(pilot_bits) >> self.slots.trailing_zeros() == 0
     }
 
     fn has_buckets(self, buckets: usize) -> bool {
@@ -61,7 +85,7 @@ impl Hasher {
 /// A perfect hash of some keys.
 pub(super) struct Placement {
     pub(super) multiplier: u64,
-    pub(super) pilots: Vec<U16>,
+    pub(super) buckets: Vec<Bucket>,
     pub(super) slot_count: usize,
     /// The slot of each key, in the keys' order.
     pub(super) slot_of_key: Vec<u32>,
@@ -90,26 +114,28 @@ fn try_placing(keys: &[u64], hasher: Hasher, buckets: usize, window: usize) -> O
     let mut fullest_first: Vec<_> = (0..buckets).collect();
     fullest_first.sort_by_key(|&bucket| Reverse(homes.of(bucket).len()));
 
-    let mut pilots = vec![U16::ZERO; buckets];
+    let mut buckets = vec![Bucket::new_zeroed(); buckets];
     let mut taken = vec![false; hasher.slots as usize];
     for bucket in fullest_first {
         let slots = |pilot| homes.of(bucket).iter().map(move |&home| home as usize ^ pilot);
         // Looking at every slot is faster than stopping at the first that is taken.
         let is_free = |&pilot: &usize| !slots(pilot).fold(false, |any, slot| any | taken[slot]);
         let pilot = (0..window).find(is_free)?;
-        pilots[bucket] = U16::new(pilot as u16);
+        let home_bits =
+            homes.of(bucket).iter().fold(0, |bits, home| bits | 1 << (home % u16::BITS));
+        buckets[bucket] = Bucket { pilot: U16::new(pilot as u16), homes: U16::new(home_bits) };
         for slot in slots(pilot) {
             taken[slot] = true;
         }
     }
-    debug_assert!(hasher.stays_in_bounds(&pilots));
+    debug_assert!(hasher.stays_in_bounds(&buckets));
 
     let slot_of = |&key: &u64| {
         let (bucket, home) = hasher.bucket_and_home(key);
-        home ^ u32::from(pilots[bucket as usize].get())
+        buckets[bucket as usize].slot(home)
     };
     let slot_of_key = keys.iter().map(slot_of).collect();
-    Some(Placement { multiplier: hasher.multiplier, pilots, slot_count: taken.len(), slot_of_key })
+    Some(Placement { multiplier: hasher.multiplier, buckets, slot_count: taken.len(), slot_of_key })
 }
 
 /// The homes of all keys, sorted by bucket.

@@ -45,13 +45,13 @@ mod word_match;
 use std::borrow::Cow;
 use std::hint::select_unpredictable;
 
-use zerocopy::little_endian::{U16, U64};
+use zerocopy::little_endian::U64;
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 pub(super) use self::build::BUDGET;
 pub(crate) use self::columns::Agreeing;
 use self::columns::Block;
-use self::hash::Hasher;
+use self::hash::{Bucket, Hasher};
 use self::slot::{Slot, key_of};
 pub use self::word_match::WordMatch;
 pub(crate) use self::word_match::{compose, compose_assignment, pack};
@@ -64,7 +64,7 @@ use crate::truth::kernels::Level;
 use crate::truth::word;
 
 const HEADER: Tag = *b"VARIANTS";
-const PILOTS: Tag = *b"PILOTS  ";
+const BUCKETS: Tag = *b"PILOTS  ";
 const SLOTS: Tag = *b"SLOTS   ";
 const COLUMNS: Tag = *b"COLUMNS ";
 
@@ -81,19 +81,19 @@ pub(crate) struct VariantTable<'a> {
     header: Header,
     hasher: Hasher,
     width: usize,
-    pilots: Cow<'a, [U16]>,
+    buckets: Cow<'a, [Bucket]>,
     slots: Cow<'a, [Slot]>,
     /// `None` if they are in the file, where they are not read until a lookup needs them.
     columns: Option<Vec<Block>>,
 }
 
 impl<'a> VariantTable<'a> {
-    fn new(header: Header, pilots: Cow<'a, [U16]>, slots: Cow<'a, [Slot]>) -> Result<Self> {
-        let hasher = Hasher::new(header.multiplier.get(), pilots.len(), slots.len())
-            .filter(|hasher| hasher.stays_in_bounds(&pilots))
+    fn new(header: Header, buckets: Cow<'a, [Bucket]>, slots: Cow<'a, [Slot]>) -> Result<Self> {
+        let hasher = Hasher::new(header.multiplier.get(), buckets.len(), slots.len())
+            .filter(|hasher| hasher.stays_in_bounds(&buckets))
             .ok_or_else(|| corrupt("its variant table points out of bounds"))?;
         let width = header.width.get().min(word::INPUTS as u64) as usize;
-        Ok(Self { header, hasher, width, pilots, slots, columns: None })
+        Ok(Self { header, hasher, width, buckets, slots, columns: None })
     }
 
     /// A table of these `variants`, whose keys are distinct.
@@ -115,7 +115,7 @@ impl<'a> VariantTable<'a> {
             keys: U64::new(keys.len() as u64),
         };
         let columns = Some(columns::build(variants, &placement.slot_of_key, classes, cells));
-        Ok(Self { columns, ..Self::new(header, placement.pilots.into(), slots.into())? })
+        Ok(Self { columns, ..Self::new(header, placement.buckets.into(), slots.into())? })
     }
 
     /// Builds the table for the classes of as many widths as fit `budget` keys whole.
@@ -136,14 +136,14 @@ impl<'a> VariantTable<'a> {
         }
         let header = Header::read_from_bytes(header)
             .map_err(|_| corrupt("its variant table has no header"))?;
-        Self::new(header, container.section(PILOTS)?.into(), container.section(SLOTS)?.into())
+        Self::new(header, container.section(BUCKETS)?.into(), container.section(SLOTS)?.into())
     }
 
     /// The sections that every lookup needs.
     pub(super) fn sections(&self) -> [(Tag, &[u8]); 3] {
         [
             (HEADER, self.header.as_bytes()),
-            (PILOTS, self.pilots.as_bytes()),
+            (BUCKETS, self.buckets.as_bytes()),
             (SLOTS, self.slots.as_bytes()),
         ]
     }
@@ -165,7 +165,10 @@ impl<'a> VariantTable<'a> {
     pub(crate) fn probe(&self, bits: u64) -> (bool, WordMatch) {
         let key = key_of(bits);
         let (bucket, home) = self.hasher.bucket_and_home(key);
-        let slot = &self.slots[home as usize ^ usize::from(self.pilots[bucket as usize].get())];
+        let bucket = self.buckets[bucket as usize];
+        // Most misses read the first slot, which stays in the cache, rather than one of their own.
+        let slot = select_unpredictable(bucket.may_have(home), bucket.slot(home), 0);
+        let slot = &self.slots[slot as usize];
         (slot.key() == key, slot.answer(bits & 1 == 1))
     }
 
@@ -178,8 +181,8 @@ impl<'a> VariantTable<'a> {
         cuts: &[u64],
         answers: &mut [WordMatch],
     ) {
-        // SAFETY: `Self::new` made the hasher for these slots, and checked it against these pilots.
-        let table = unsafe { batch::Table::new(self.hasher, &self.pilots, &self.slots) };
+        // SAFETY: `Self::new` made the hasher for these slots, and checked it against these buckets.
+        let table = unsafe { batch::Table::new(self.hasher, &self.buckets, &self.slots) };
         let done = table.probe_chunks(level, leaves, cuts, answers);
         for (&cut, answer) in cuts[done..].iter().zip(&mut answers[done..]) {
             let (hit, found) = self.probe(word::repeat(leaves, cut));

@@ -10,6 +10,7 @@ mod race;
 use std::fs::{self, File};
 use std::hint::black_box;
 use std::io::Read;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use expansion::OneProbe;
@@ -75,7 +76,7 @@ fn start_up(library: &str, files: &[PathBuf], index: &Index, report: &mut Report
     };
     assert!(ours().0.is_some() && ours().0 == theirs().0 && theirs().1.is_ok());
     let work = "Open and first query, beside reading the library and expanding it";
-    report.others.push(speed_row(library, work, race((1, ours), (1, theirs))));
+    report.others.push(speed_row(library, work, race((1, |_| ours()), (1, |_| theirs()))));
     Ok(())
 }
 
@@ -98,8 +99,10 @@ fn wide(library: &str, index: &Index, stream: &[TruthTable], report: &mut Report
         assert_eq!(ours(cut), theirs(cut), "{cut}");
     }
     let times = race(
-        (stream.len(), || stream.iter().filter(|&cut| ours(cut)).count()),
-        (stream.len(), || stream.iter().filter(|&cut| theirs(cut)).count()),
+        (stream.len(), |range: Range<usize>| stream[range].iter().filter(|&cut| ours(cut)).count()),
+        (stream.len(), |range: Range<usize>| {
+            stream[range].iter().filter(|&cut| theirs(cut)).count()
+        }),
     );
     report.others.push(speed_row(library, "Up to 10 leaves, beside canonicalizing each", times));
     Ok(())

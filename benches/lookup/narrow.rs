@@ -4,6 +4,7 @@
 //! cell at every minterm, and a miss or a choice against an enumeration.
 
 use std::hint::black_box;
+use std::ops::Range;
 
 use hashbrown::HashSet;
 use npnidx::{Binding, Goal, Index, Matches, Signal, TruthTable, WordMatch};
@@ -97,10 +98,10 @@ impl<'a> Narrow<'a> {
 
     /// The number of cuts, and a pass over them that sums `work`.
     #[inline(always)]
-    fn pass(&self, work: impl Fn(&Cut) -> usize) -> (usize, impl FnMut() -> usize) {
-        (self.cuts.len(), move || {
+    fn pass(&self, work: impl Fn(&Cut) -> usize) -> (usize, impl FnMut(Range<usize>) -> usize) {
+        (self.cuts.len(), move |range| {
             let mut sum = 0;
-            for cut in &self.cuts {
+            for cut in &self.cuts[range] {
                 sum += work(cut);
             }
             sum
@@ -108,7 +109,7 @@ impl<'a> Narrow<'a> {
     }
 
     /// The unit of the dearer lookups: the table's cheapest cell, with its pins read.
-    fn table_wirings(&self) -> (usize, impl FnMut() -> usize) {
+    fn table_wirings(&self) -> (usize, impl FnMut(Range<usize>) -> usize) {
         self.pass(|cut| self.probe(cut).map_or(0, read_wiring))
     }
 
@@ -161,9 +162,11 @@ impl<'a> Narrow<'a> {
         let mut ours = vec![WordMatch::NONE; words.len()];
         let mut theirs = vec![Wiring::NONE; words.len()];
         let times = race(
-            (words.len(), || self.index.lookup_words(6, &words, &mut ours)),
-            (words.len(), || {
-                for (&word, wiring) in words.iter().zip(&mut theirs) {
+            (words.len(), |range: Range<usize>| {
+                self.index.lookup_words(6, &words[range.clone()], &mut ours[range])
+            }),
+            (words.len(), |range: Range<usize>| {
+                for (&word, wiring) in words[range.clone()].iter().zip(&mut theirs[range]) {
                     *wiring = self.table.get(word).unwrap_or(Wiring::NONE);
                 }
             }),
@@ -189,9 +192,9 @@ impl<'a> Narrow<'a> {
                 self.check_best(*cut, signals, goal);
             }
             let goal = black_box(goal);
-            let ours = || {
+            let ours = |range: Range<usize>| {
                 let mut sum = 0;
-                for (cut, signals) in self.cuts.iter().zip(sets.iter().cycle()) {
+                for (cut, signals) in self.cuts[range].iter().zip(sets.iter().cycle()) {
                     let choice = self.lookup(cut).best(false, signals, goal).expect("no NaN");
                     sum += choice.map_or(0, |choice| read(choice.binding()));
                 }
@@ -237,16 +240,25 @@ impl<'a> Narrow<'a> {
                 self.index.lookup_care_word(6, cut, care).expect("something is cared for")
             };
             let wiring = |matches: Matches<'_>| matches.bindings().next().map_or(0, read);
-            let cheapest =
-                || queries.iter().filter_map(|q| completions(q).next()).map(wiring).sum::<usize>();
+            let cheapest = |range: Range<usize>| {
+                queries[range]
+                    .iter()
+                    .filter_map(|q| completions(q).next())
+                    .map(wiring)
+                    .sum::<usize>()
+            };
             let work = format!("Don't cares, {percent}% cared for: the cheapest cell and its pins");
             let times = race((queries.len(), cheapest), self.table_wirings());
             report.in_wirings.push(cost_row(self.library, &work, times));
 
             let mean = queries.iter().flat_map(completions).count() as f64 / queries.len() as f64;
             let class = |matches: Matches<'_>| matches.class_id().unwrap_or(0);
-            let all =
-                || queries.iter().map(|q| completions(q).map(class).sum::<usize>()).sum::<usize>();
+            let all = |range: Range<usize>| {
+                queries[range]
+                    .iter()
+                    .map(|q| completions(q).map(class).sum::<usize>())
+                    .sum::<usize>()
+            };
             let work = format!("The same: all completions, {mean:.1} on average");
             let times = race((queries.len(), all), self.table_wirings());
             report.in_wirings.push(cost_row(self.library, &work, times));

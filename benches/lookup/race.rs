@@ -1,31 +1,40 @@
 //! Timing two pieces of work against each other, and the table that the times go into.
 
 use std::hint::black_box;
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 /// The two sides of a row take turns for about this long.
 const ROW_TIME: Duration = Duration::from_millis(600);
 
-/// Nanoseconds per item of each side's fastest turn. Other work on the machine only adds time.
+/// Items that are timed together. So short a stretch is seldom interrupted in every turn.
+const STRETCH: usize = 4096;
+
+/// Nanoseconds per item of each side. A side is a number of items, and the work on a range of them.
+/// Each stretch counts with its fastest turn, since other work on the machine only adds time.
 pub fn race<A, B>(
-    (our_items, mut ours): (usize, impl FnMut() -> A),
-    (their_items, mut theirs): (usize, impl FnMut() -> B),
+    (our_items, mut ours): (usize, impl FnMut(Range<usize>) -> A),
+    (their_items, mut theirs): (usize, impl FnMut(Range<usize>) -> B),
 ) -> [f64; 2] {
-    let (start, mut turns, mut least) = (Instant::now(), 0, [f64::INFINITY; 2]);
+    let items = [our_items, their_items];
+    let mut least = items.map(|items| vec![Duration::MAX; items.div_ceil(STRETCH)]);
+    let (start, mut turns) = (Instant::now(), 0);
     while turns < 5 || start.elapsed() < ROW_TIME {
-        least[0] = least[0].min(nanoseconds(&mut ours) / our_items as f64);
-        least[1] = least[1].min(nanoseconds(&mut theirs) / their_items as f64);
+        take_turn(our_items, &mut ours, &mut least[0]);
+        take_turn(their_items, &mut theirs, &mut least[1]);
         turns += 1;
     }
-    least
+    [0, 1].map(|side| least[side].iter().sum::<Duration>().as_secs_f64() * 1e9 / items[side] as f64)
 }
 
 /// It is out of line so that each side's loop is compiled by itself.
 #[inline(never)]
-fn nanoseconds<T>(work: &mut impl FnMut() -> T) -> f64 {
-    let start = Instant::now();
-    let _dropped_later = black_box(work());
-    start.elapsed().as_secs_f64() * 1e9
+fn take_turn<T>(items: usize, work: &mut impl FnMut(Range<usize>) -> T, least: &mut [Duration]) {
+    for (first, least) in (0..items).step_by(STRETCH).zip(least) {
+        let start = Instant::now();
+        let _dropped_later = black_box(work(first..items.min(first + STRETCH)));
+        *least = start.elapsed().min(*least);
+    }
 }
 
 /// The rows of the three tables of the page.

@@ -41,6 +41,7 @@ impl Flow {
         let mut command = Command::new(ABC_BINARY);
         command.args(arguments).current_dir(self.0.path(""));
         command.env("NPNIDX_ABC", FAKE).env("NPNIDX_CACHE", self.0.path("cache"));
+        command.env("NPNIDX_EFFORT", "low");
         command
     }
 
@@ -244,8 +245,8 @@ fn the_ending_and_the_constraints_become_the_mappers_options() {
     };
     let (bare, small) = (figures("amap"), figures("read_constr -v abc.constr; amap"));
     assert!(small.0 == 1 && small.1 == bare.1 && small.2 > bare.2 + 100.0, "{bare:?} {small:?}");
-    let fast = figures("read_constr abc.constr; map; buffer; upsize; dnsize");
-    assert!(fast.1 > small.1 && fast.2 < small.2, "{fast:?} {small:?}");
+    let fast = figures("read_constr abc.constr; map; buffer; upsize -D 180; dnsize -D 180");
+    assert!(fast.1 > small.1 && fast.2 <= 180.0 && small.2 > 180.0, "{fast:?} {small:?}");
     assert_eq!(
         figures("read_constr abc.constr; map; buffer; upsize -D 5000; dnsize -D 5000"),
         small

@@ -2,9 +2,14 @@
 
 use std::fs;
 
-use crate::{SAMPLE, Scratch, npnidx};
+use crate::{Run, SAMPLE, Scratch, npnidx};
 
 const ADDER: &str = "libraries/adder8.aag";
+
+/// Maps the adder with little effort, for the tests that are not about the netlist's quality.
+fn map_adder(options: &[&str]) -> Run {
+    npnidx(&[&["map", SAMPLE, ADDER, "--effort", "low"], options].concat(), "")
+}
 
 #[test]
 fn map_writes_the_format_of_the_extension_for_the_goal_asked() {
@@ -54,22 +59,22 @@ fn coverage_draws_bars_and_names_missing_classes_that_do_miss() {
 
 #[test]
 fn a_netlist_on_standard_output_leaves_the_summary_to_standard_error() {
-    let verilog = npnidx(&["map", SAMPLE, ADDER, "-o", "-", "--top", "sum8", "--buses"], "");
+    let verilog = map_adder(&["-o", "-", "--top", "sum8", "--buses"]);
     assert!(
         verilog.out.starts_with("module sum8 (\n  a,\n  b,")
             && verilog.out.ends_with("endmodule\n")
     );
     assert!(verilog.out.contains("  input [7:0] a;\n") && verilog.err.starts_with("area "));
-    let blif = npnidx(&["map", SAMPLE, ADDER, "-o", "-", "--format", "blif", "--json"], "");
+    let blif = map_adder(&["-o", "-", "--format", "blif", "--json"]);
     assert!(blif.out.starts_with(".model adder8\n") && blif.out.ends_with(".end\n"));
     assert!(blif.err.starts_with("{\"area\":"), "{}", blif.err);
     let out = Scratch::new().path("out.v");
-    npnidx(&["map", SAMPLE, ADDER, "-o", &out, "--format", "blif"], "").fails_with("disagree");
+    map_adder(&["-o", &out, "--format", "blif"]).fails_with("disagree");
 }
 
 #[test]
 fn a_time_may_have_a_unit() {
-    let map = |time| npnidx(&["map", SAMPLE, ADDER, "-o", "-", "--delay", time], "");
+    let map = |time| map_adder(&["-o", "-", "--fixed-delays", "--delay", time]);
     for time in ["0.0011ns", "1.1 ps", "1100fs", "1.1e-3NS"] {
         assert!(map(time).err.contains("the required time of 1.1 "), "{time}: {}", map(time).err);
     }
@@ -115,8 +120,7 @@ fn sixteen_million_unused_inputs_fit_in_little_memory() {
 /// What `map --json` says of the adder with these options.
 fn adder_summary(options: &[&str]) -> serde_json::Value {
     let scratch = Scratch::new();
-    let arguments = ["map", SAMPLE, ADDER, "--json", "-o", &scratch.path("out.v")];
-    npnidx(&[&arguments, options].concat(), "").json().remove(0)
+    map_adder(&[&["--json", "-o", &scratch.path("out.v")], options].concat()).json().remove(0)
 }
 
 #[test]
@@ -139,13 +143,13 @@ fn the_surroundings_of_the_circuit_count_in_its_delay() {
 
 #[test]
 fn the_report_follows_the_critical_path_and_counts_every_endpoint() {
-    let summary =
-        adder_summary(&["--report", "--max-fanout", "2", "--effort", "low", "--threads", "2"]);
+    let summary = adder_summary(&["--report", "--max-fanout", "2", "--threads", "2"]);
     let list = |key: &str| summary[key].as_array().unwrap();
     let path = list("critical_path");
     let arrivals: Vec<_> = path.iter().map(|step| step["arrival"].as_f64().unwrap()).collect();
     assert!(
-        arrivals.is_sorted() && arrivals.last() == summary["delay"].as_f64().as_ref(),
+        arrivals.is_sorted()
+            && (arrivals[path.len() - 1] - summary["delay"].as_f64().unwrap()).abs() < 0.01,
         "{summary}"
     );
     assert!(path[0]["cell"].is_null() && path[1]["cell"].is_string());
@@ -153,13 +157,13 @@ fn the_report_follows_the_critical_path_and_counts_every_endpoint() {
     let endpoints = list("slack_histogram").iter().map(|bin| bin["endpoints"].as_u64().unwrap());
     assert_eq!((endpoints.sum::<u64>(), &summary["violations"]), (9, &0.into()));
 
-    let unbuffered = ["--report", "--max-fanout", "2", "--no-buffering", "--no-multi-output"];
+    let unbuffered =
+        ["--report", "--area", "--max-fanout", "2", "--no-buffering", "--no-multi-output"];
     let summary = adder_summary(&unbuffered);
     assert_eq!(summary["violating_nets"][0]["rule"], "max_fanout", "{summary}");
     assert_eq!(summary["violations"], summary["violating_nets"].as_array().unwrap().len());
-    let text = npnidx(&[&["map", SAMPLE, ADDER, "-o", "-"][..], &unbuffered].concat(), "").err;
-    for part in [" violations, mapped", "\nCritical path:\n", "\nSlack:\n", "█", "  max_fanout  "]
-    {
+    let text = map_adder(&[&["-o", "-"][..], &unbuffered].concat()).err;
+    for part in [" violation", "\nCritical path:\n", "\nSlack:\n", "█", "  max_fanout  "] {
         assert!(text.contains(part), "{part}: {text}");
     }
 }

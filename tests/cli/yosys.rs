@@ -176,3 +176,23 @@ fn the_command_that_is_given_for_a_verilog_circuit_converts_it() {
     let run = npnidx(&["map", crate::SAMPLE, &scratch.path("circuit.blif"), "-o", "-"], "");
     assert!(run.out.starts_with("module \\engine "), "{}", run.err);
 }
+
+#[test]
+#[ignore = "needs Yosys and ABC"]
+fn inner_nets_do_not_clash_with_wires_that_are_named_as_tools_name_them() {
+    let (scratch, library) = (Scratch::new(), crate::common::sample("sample.lib"));
+    let names: Vec<_> = (8..16).map(|number| format!("n{number}")).collect();
+    let design = format!(
+        "module m (input {}, output y); assign y = {}; endmodule",
+        names.join(", "),
+        names.join(" ^ ")
+    );
+    fs::write(scratch.path("m.v"), design).unwrap();
+    let script = format!(
+        "read_liberty {0}; read_verilog m.v; techmap; copy m source; abc -exe {ABC_BINARY} -liberty {0} m; \
+         miter -equiv -flatten -make_assert source m both; sat -verify -prove-asserts both",
+        library.display()
+    );
+    let log = tool_in(scratch.0.path(), "env", &["NPNIDX_CACHE=cache", "yosys", "-p", &script]);
+    assert!(log.contains("npnidx-abc: mapped") && log.contains("SUCCESS"), "{log}");
+}

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use fastrand::Rng;
 use npnidx::ErrorKind;
-use npnidx::mapper::{Aig, MapOptions, map};
+use npnidx::mapper::{Aig, Effort, MapOptions, map};
 
 use crate::circuit::simulate;
 use crate::common::sample_index;
@@ -20,6 +20,11 @@ const PATTERNS: [u64; 6] = [
     0xffff_ffff_0000_0000,
 ];
 
+/// These tests are not about the netlist's quality.
+fn quick() -> MapOptions {
+    MapOptions::new().with_effort(Effort::Low).with_fixed_delays(true)
+}
+
 fn read(text: &str) -> npnidx::Result<Aig> {
     Aig::from_reader("dir/Stem.BLIF", text.as_bytes())
 }
@@ -27,13 +32,13 @@ fn read(text: &str) -> npnidx::Result<Aig> {
 /// The truth table of each output.
 fn functions(aig: &Aig) -> Vec<u64> {
     let index = sample_index();
-    let netlist = map(&index, aig, &MapOptions::new()).unwrap();
+    let netlist = map(&index, aig, &quick()).unwrap();
     simulate(&netlist, &PATTERNS[..aig.input_count()]).0
 }
 
 /// The Verilog and the BLIF of a circuit, with its latches left as they are.
 fn written(text: &str) -> [String; 2] {
-    let options = MapOptions::new().with_flip_flops(false);
+    let options = quick().with_flip_flops(false);
     texts(&map(&sample_index(), &read(text).unwrap(), &options).unwrap())
 }
 
@@ -177,19 +182,17 @@ fn a_damaged_file_is_refused_with_its_name_or_else_maps() {
     let latches = std::fs::read_to_string("fuzz/seeds/blif/latches").unwrap();
     for seed in [HIERARCHY.to_owned(), format!(".model {latches}")] {
         let words: Vec<_> = seed.split_inclusive([' ', '\n', '=']).collect();
-        for _ in 0..1500 {
+        for _ in 0..1000 {
             let mut text = words.clone();
             for _ in 0..rng.usize(1..4) {
                 text[rng.usize(..words.len())] =
                     ["", words[rng.usize(..words.len())]][rng.usize(..2)];
             }
             match read(&text.concat()) {
-                // Mapping takes far longer than reading, so a sample is mapped.
-                Ok(aig) if rng.u8(..8) == 0 => {
-                    texts(&map(&index, &aig, &MapOptions::new().with_buses(true)).unwrap());
+                Ok(aig) => {
+                    texts(&map(&index, &aig, &quick().with_buses(true)).unwrap());
                     mapped += 1;
                 }
-                Ok(_) => {}
                 Err(error) => assert!(error.to_string().starts_with("dir/Stem.BLIF:"), "{error}"),
             }
         }

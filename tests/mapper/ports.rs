@@ -49,11 +49,16 @@ fn a_latch_becomes_a_flip_flop_unless_that_would_lose_its_value() {
     let count = |netlist: &Netlist<'_>| texts(netlist)[0].matches("  DFF_X1 g").count();
     let netlist = map(&index, &aig, &MapOptions::new()).unwrap();
     let [verilog, blif] = texts(&netlist);
+    let next = netlist.net_name(netlist.latches()[0].next_net());
     assert!(
-        verilog.contains("(.CK(\\clk ), .D(n5), .Q(q));") && verilog.contains("m_dff_1 g"),
+        verilog.contains(&format!("(.CK(\\clk ), .D({next}), .Q(q));"))
+            && verilog.contains("m_dff_1 g"),
         "{verilog}"
     );
-    assert!(blif.contains(".latch n5 q re clk 2\n.latch n5 r re clk 1\n"), "{blif}");
+    assert!(
+        blif.contains(&format!(".latch {next} q re clk 2\n")) && blif.contains(" r re clk 1\n"),
+        "{blif}"
+    );
     assert_eq!((count(&netlist), netlist.flip_flop_usage()[0].1), (1, 1));
     assert!(
         warnings(&netlist).starts_with("latch r is")

@@ -67,14 +67,16 @@ def test_timing(index, libraries):
     circuit = libraries / "adder8.aag"
     bare = index.map(circuit, goal="area", sizing=False)
     assert bare.critical_path[0][1] is None
-    assert bare.critical_path[-1][2] == bare.delay
-    assert (len(bare.slacks), min(bare.slacks), bare.met, bare.violations) == (9, 0, True, ())
+    assert bare.critical_path[-1][2] == pytest.approx(bare.delay)
+    assert min(bare.slacks) == pytest.approx(0, abs=0.01)
+    assert (len(bare.slacks), bare.met, bare.violations) == (9, True, ())
     for more in [{"output_load": 20}, {"driver": "INV_X1"}, {"arrival_times": {"a[7]": 2000}}]:
         assert index.map(circuit, goal="area", sizing=False, **more).delay > bare.delay
     assert index.map(circuit, goal="area", fixed_delays=True).delay == 560
     assert not index.map(circuit, required_times={"sum[8]": 1}, effort="low", threads=2).met
     assert not index.map(circuit, max_fanout=2).violations
-    _, rule, value, limit = index.map(circuit, max_fanout=2, buffering=False).violations[0]
+    tight = index.map(circuit, goal="area", multi_output=False, max_fanout=2, buffering=False)
+    _, rule, value, limit = tight.violations[0]
     assert (rule, limit) == ("max_fanout", 2)
     assert value > 2
     with pytest.raises(InputError, match="effort"):

@@ -17,6 +17,10 @@ use crate::{cache, log, options, recipe};
 /// How long the mapper may work without a line in the log.
 const LONGEST_SILENCE: Duration = Duration::from_secs(10);
 
+/// What the names of inner nets start with. Yosys puts them in one name space with the design's own
+/// wires, among which the usual `n12` is common.
+const NET_PREFIX: &str = "npnidx_n";
+
 pub fn run(job: &Job<'_>, abc: Option<&RealAbc>) -> Result<()> {
     // Later passes of Yosys are tuned to ABC's result here, and its cells are only placeholders.
     if abc.is_some() && job.library.is_yosys_generic() {
@@ -43,7 +47,7 @@ pub fn run(job: &Job<'_>, abc: Option<&RealAbc>) -> Result<()> {
         }
         mapped => mapped,
     };
-    let netlist = match mapped {
+    let mut netlist = match mapped {
         Err(error)
             if abc.is_some()
                 && matches!(error.kind(), ErrorKind::Unmappable | ErrorKind::Limit) =>
@@ -55,6 +59,7 @@ pub fn run(job: &Job<'_>, abc: Option<&RealAbc>) -> Result<()> {
     if !ports.are_those_of(&netlist) {
         return Err(Unhandled("the mapped circuit would not have the same ports".into()).into());
     }
+    netlist.set_net_prefix(NET_PREFIX);
     write(job, &netlist)?;
     summarize(&aig, &netlist);
     Ok(())

@@ -143,6 +143,14 @@ impl<'a> Netlist<'a> {
         self.names.text(net).into_owned()
     }
 
+    /// Starts the names of the inner nets with `prefix`, for BLIF that will be merged into a larger
+    /// design. It is for `npnidx-abc`, and no part of the API.
+    #[cfg(feature = "cli")]
+    #[doc(hidden)]
+    pub fn set_net_prefix(&mut self, prefix: &str) {
+        self.names.set_net_prefix(prefix);
+    }
+
     /// The net of each of the circuit's outputs.
     pub fn output_nets(&self) -> &[usize] {
         &self.outputs

@@ -107,6 +107,15 @@ impl NetNames {
         Numbered { prefix: &self.instance_prefix, width: 0, number }
     }
 
+    /// Starts the generated names of nets with `prefix`, or with a longer one if a name has that.
+    #[cfg(feature = "cli")]
+    pub(super) fn set_net_prefix(&mut self, prefix: &str) {
+        self.net_prefix = prefix.to_owned();
+        while self.stored.iter().any(|name| name.starts_with(&self.net_prefix)) {
+            self.net_prefix.push('_');
+        }
+    }
+
     pub(super) fn input_ports(&self) -> &InputPorts {
         &self.input_ports
     }

@@ -11,7 +11,8 @@ use super::grammar;
 use super::grid::{self, Grid, Point};
 use super::header::Header;
 use super::pins::{Member, Pins};
-use super::timing_group::{Quantity, TimingGroup};
+use super::table_group::{Converter, Quantity, TableGroup, TableNumbers};
+use super::timing_group::TimingGroup;
 use crate::error::Result;
 use crate::library::collector::Fault;
 use crate::library::limits::{self, Budget};
@@ -25,6 +26,7 @@ use crate::truth::expr::excerpt;
 pub(super) struct ArcReader<'a> {
     pub(super) pins: &'a Pins<'a>,
     pub(super) header: &'a Header,
+    pub(super) converter: Converter<'a>,
     /// For each pin, what it is to the cell; `None` if it is internal.
     pub(super) terminals: &'a [Option<Terminal>],
     /// For each pin, its capacitance for a rising and a falling signal, in fF.
@@ -91,7 +93,7 @@ impl ArcReader<'_> {
             }
         }
         let bytes: usize = arc.delays.iter().chain(&arc.slews).flatten().map(TableData::size).sum();
-        let read: usize = group.tables().map(|table| table.values.numbers.len()).sum();
+        let read: usize = group.tables.iter().map(TableGroup::size).sum();
         self.budget.spend((bytes + read) as u64)?;
         self.size += bytes;
         let Some(timing) = slowest else { return Ok(()) };
@@ -150,11 +152,17 @@ impl ArcReader<'_> {
         own_load: f64,
         arc: &mut ArcData,
     ) -> Result<Option<Timing>, Fault> {
-        let (header, data) = (self.header, &group.edges[edge as usize]);
+        let header = self.header;
         let is_setup = matches!(group.kind, Some(ArcKind::Setup(_)));
-        let grid = |quantity| {
-            data.table(quantity).map(|table| Grid::new(table, header, is_setup)).transpose()
+        let mut convert = |quantity, is_needed: bool| {
+            let table = group.table(edge, quantity).filter(|_| is_needed);
+            table.map(|table| self.converter.convert(table))
         };
+        let whole = convert(if is_setup { Quantity::Constraint } else { Quantity::Delay }, true);
+        let propagation = convert(Quantity::Propagation, whole.is_none() && !is_setup);
+        let transition = convert(Quantity::Transition, !is_setup);
+        let [whole, propagation, transition] =
+            [&whole, &propagation, &transition].map(|table| checked(table, header, is_setup));
         let point = Point { load: self.point.load + own_load, ..self.point };
         let mut keep = |table: Result<TableData, &str>| {
             let flaw = |cause: &&str| {
@@ -163,11 +171,7 @@ impl ArcReader<'_> {
             table.inspect_err(flaw).ok()
         };
 
-        let transition = if is_setup { Ok(None) } else { grid(Quantity::Transition) };
-        let whole = grid(if is_setup { Quantity::Constraint } else { Quantity::Delay })?;
-        let propagation =
-            if whole.is_some() || is_setup { None } else { grid(Quantity::Propagation)? };
-        let ((delay, slope), table) = match (whole, propagation, &transition) {
+        let ((delay, slope), table) = match (whole?, propagation?, &transition) {
             (None, Some(_), Err(fault)) => return Err(fault.clone()),
             (None, Some(first), Ok(Some(second))) => {
                 let ((a, a_slope), (b, b_slope)) = (first.at(point), second.at(point));
@@ -218,12 +222,21 @@ impl ArcReader<'_> {
     }
 }
 
+/// The grid of a table that may be absent or faulty.
+fn checked<'a>(
+    table: &'a Option<Result<TableNumbers, Fault>>,
+    header: &'a Header,
+    is_setup: bool,
+) -> Result<Option<Grid<'a>>, Fault> {
+    let Some(table) = table else { return Ok(None) };
+    Grid::new(table.as_ref().map_err(Fault::clone)?, header, is_setup).map(Some)
+}
+
 /// The intrinsic delay and the slope of an edge without tables, in ps and fF.
 fn linear_delay(group: &TimingGroup, edge: Edge, header: &Header) -> Option<(f64, f64)> {
     let (settings, data) = (&header.settings, &group.edges[edge as usize]);
     // A group with a table for the other edge only means that this edge does not occur.
-    let takes_defaults =
-        group.tables().next().is_none() && !matches!(group.kind, Some(ArcKind::Setup(_)));
+    let takes_defaults = group.tables.is_empty() && !matches!(group.kind, Some(ArcKind::Setup(_)));
     let or_default = |own: Option<f64>, defaults: [Option<f64>; 2]| {
         own.or(defaults[edge as usize].filter(|_| takes_defaults))
     };

@@ -8,7 +8,7 @@
 use zerocopy::little_endian::F32;
 
 use super::header::{Header, Variable};
-use super::timing_group::TableGroup;
+use super::table_group::TableNumbers;
 use crate::library::collector::Fault;
 use crate::library::{TableData, limits};
 use crate::truth::expr::excerpt;
@@ -83,25 +83,22 @@ pub(super) struct Grid<'a> {
 
 impl<'a> Grid<'a> {
     pub(super) fn new(
-        table: &'a TableGroup,
+        table: &'a TableNumbers,
         header: &'a Header,
         is_setup: bool,
     ) -> Result<Self, Fault> {
-        match &table.fault {
-            Some(fault) => Err(fault.clone()),
-            None => Self::check(table, header, is_setup)
-                .map_err(|cause| Fault::new(cause, &table.place)),
-        }
+        Self::check(table, header, is_setup).map_err(|cause| Fault::new(cause, &table.group.place))
     }
 
-    fn check(table: &'a TableGroup, header: &'a Header, is_setup: bool) -> Result<Self, String> {
+    fn check(table: &'a TableNumbers, header: &'a Header, is_setup: bool) -> Result<Self, String> {
+        let name = &*table.group.template;
         let values = &table.values.numbers;
         let mut axes = [Axis::ABSENT; 3];
-        match header.templates.get(&*table.template) {
+        match header.templates.get(name) {
             // Without a template, only a single value has a meaning.
-            None if values.len() == 1 || &*table.template == "scalar" => {}
+            None if values.len() == 1 || name == "scalar" => {}
             None => {
-                return Err(format!("there is no table template `{}`", excerpt(&table.template)));
+                return Err(format!("there is no table template `{}`", excerpt(name)));
             }
             Some(template) => {
                 for (number, axis) in axes.iter_mut().enumerate() {

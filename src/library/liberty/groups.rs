@@ -1,17 +1,21 @@
 //! Follows the nesting of Liberty groups, and files each statement in the draft it belongs to.
 
+use std::sync::Arc;
+
 use super::attribute::Flaw;
 use super::draft::{CellDraft, GroupKind, PinGroup, StateGroup};
+use super::finisher::{Batch, Finisher};
 use super::grammar::{self, Statement};
 use super::header::{BusType, Header, Template};
 use super::leakage::LeakageGroup;
 use super::number::{self, Variables};
 use super::resolve;
-use super::timing_group::{Quantity, Recent, TableGroup, TimingGroup};
+use super::table_group::{LastTemplate, Quantity, TableGroup};
+use super::timing_group::TimingGroup;
 use crate::error::{Error, Result};
-use crate::library::collector::{Collector, Fault};
+use crate::library::collector::Fault;
 use crate::library::text::{Place, Text, decode};
-use crate::library::{ArcKind, BuildOptions, Edge, limits};
+use crate::library::{ArcKind, limits};
 use crate::truth::expr::excerpt;
 
 /// A cell with more pin groups is far too wide to match, so its tables are not kept.
@@ -19,9 +23,10 @@ const MACRO_GROUPS: usize = 512;
 /// Of a cell whose draft has grown past this many bytes, such as a memory, only what a
 /// combinational delay needs is kept, so that the rest cannot take it past its limit.
 const MACRO_SIZE: usize = limits::DRAFT / 4;
-/// A library's first cells wait until their drafts take this many bytes, in case a default follows
-/// them. Most defaults are optional, so waiting for each would hold whole libraries in memory.
-const GRACE_SIZE: usize = 1 << 20;
+/// Cells are finished in batches whose drafts take this many bytes, which a second-level cache
+/// holds. It also lets the cells of a small library see the defaults that follow them. Most
+/// defaults are optional, so waiting for each would hold whole libraries in memory.
+const BATCH_SIZE: usize = 1 << 20;
 /// Cells that lack a unit, template, type or default wait until their drafts take this many bytes.
 const WAITING_SIZE: usize = limits::DRAFT / 2;
 
@@ -62,24 +67,26 @@ enum Scope {
     /// The last of [`CellDraft::states`].
     State,
     Leakage(LeakageGroup),
-    Timing(Box<TimingGroup>),
-    Table(Edge, Quantity, Box<TableGroup>),
+    Timing(TimingGroup),
+    Table(TableGroup),
 }
 
-pub(super) struct Groups<'a> {
-    options: &'a BuildOptions,
-    collector: &'a mut Collector,
+pub(super) struct Groups<'scope, 'env> {
+    finisher: Finisher<'scope, 'env>,
     scopes: Vec<Scope>,
     /// Open groups, inside the scopes, whose content is not needed.
     skipped: usize,
     has_seen_library: bool,
     variables: Variables,
-    recent: Recent,
-    header: Header,
+    last_template: LastTemplate,
+    /// Shared with the batches that are being finished.
+    header: Arc<Header>,
     cell: Option<CellDraft>,
-    /// Cells that wait for units, templates or types which may come later in the library.
+    /// The next batch of cells.
     waiting: Vec<CellDraft>,
-    /// Whether one of them lacks something.
+    /// The text of their tables, and of those of the open cell.
+    lists: Vec<u8>,
+    /// Whether one of them lacks a unit, template, type or default, which may yet come.
     is_blocked: bool,
     /// Whether a cell of this library has been finished with the settings so far.
     settings_used: bool,
@@ -89,25 +96,30 @@ pub(super) struct Groups<'a> {
     waiting_size: usize,
 }
 
-impl<'a> Groups<'a> {
-    pub(super) fn new(options: &'a BuildOptions, collector: &'a mut Collector) -> Self {
+impl<'scope, 'env> Groups<'scope, 'env> {
+    pub(super) fn new(finisher: Finisher<'scope, 'env>) -> Self {
         Self {
-            options,
-            collector,
+            finisher,
             scopes: Vec::new(),
             skipped: 0,
             has_seen_library: false,
             variables: Variables::new(),
-            recent: Recent::default(),
-            header: Header::default(),
+            last_template: LastTemplate::default(),
+            header: Arc::default(),
             cell: None,
             waiting: Vec::new(),
+            lists: Vec::new(),
             is_blocked: false,
             settings_used: false,
             header_size: 0,
             draft_size: 0,
             waiting_size: 0,
         }
+    }
+
+    /// Waits for the cells that were handed on, and gives the first error in them.
+    pub(super) fn wait(&mut self) -> Result<()> {
+        self.finisher.wait()
     }
 
     pub(super) fn depth(&self) -> usize {
@@ -152,8 +164,6 @@ impl<'a> Groups<'a> {
         if self.header_size > limits::DRAFT {
             return Err(site.locate(limits::exceeded_bytes("the variables are", limits::DRAFT)));
         }
-        // An index may be written with variables.
-        self.recent = Recent::default();
         // A variable that is no number is a fault only where a number is needed.
         match number::scalar(statement.value, &self.variables) {
             Ok(value) => self.variables.insert(name, value),
@@ -165,10 +175,8 @@ impl<'a> Groups<'a> {
     pub(super) fn attribute(&mut self, key: &[u8], statement: Statement, site: Site) -> Result<()> {
         let (raw, variables) = (statement.value, &self.variables);
         let taken = match (self.scopes.last_mut(), &mut self.cell) {
-            (Some(Scope::Table(_, _, table)), _) => {
-                if let Err(cause) = table.set(key, raw, variables, &mut self.recent) {
-                    table.fault.get_or_insert_with(|| site.fault(key, &cause));
-                }
+            (Some(Scope::Table(table)), _) => {
+                table.set(key, raw, variables, &mut self.lists);
                 Ok(())
             }
             // Only two numbers of it are kept.
@@ -211,12 +219,14 @@ impl<'a> Groups<'a> {
     }
 
     fn library_attribute(&mut self, key: &[u8], statement: Statement, site: Site) -> Result<()> {
-        let (settings, raw) = (&mut self.header.settings, statement.value);
+        // After the wait nothing else holds the header, so it is not copied.
+        self.wait()?;
+        let (settings, raw) = (&mut Arc::make_mut(&mut self.header).settings, statement.value);
         let before = self.settings_used.then(|| settings.clone());
         match settings.set(key, raw, &self.variables) {
             Err(Flaw::Fatal(cause)) => Err(site.syntax_error(&site.fault(key, &cause).cause)),
             Err(Flaw::Minor(cause)) => self
-                .collector
+                .finisher
                 .warn(format!("{}: {cause}; it is ignored", decode(key)), &site.place()),
             Ok(true) => match before {
                 Some(before) if (before.ps(), before.ff()) != (settings.ps(), settings.ff()) => {
@@ -225,7 +235,7 @@ impl<'a> Groups<'a> {
                 }
                 Some(before) if before != *settings => {
                     let advice = "comes too late for the cells above it; move it before them";
-                    self.collector.warn(format!("{} {advice}", decode(key)), &site.place())
+                    self.finisher.warn(format!("{} {advice}", decode(key)), &site.place())
                 }
                 _ => Ok(()),
             },
@@ -265,7 +275,7 @@ impl<'a> Groups<'a> {
         Ok(Some(match (self.scopes.last(), &mut self.cell, key) {
             (None, _, b"library") => {
                 (self.has_seen_library, self.settings_used) = (true, false);
-                self.header = Header { name: name().into(), ..Header::default() };
+                self.header = Arc::new(Header { name: name().into(), ..Header::default() });
                 Scope::Library(site.place())
             }
             (None, ..) if self.has_seen_library => {
@@ -288,7 +298,7 @@ impl<'a> Groups<'a> {
             }
             (Some(Scope::Library(_)), _, b"model") => {
                 let message = format!("model {} is not a cell, and is skipped", excerpt(&name()));
-                self.collector.warn(message, &site.place())?;
+                self.finisher.warn(message, &site.place())?;
                 return Ok(None);
             }
             (Some(Scope::Cell), Some(cell), b"ff" | b"latch") => {
@@ -327,16 +337,14 @@ impl<'a> Groups<'a> {
                 cell.groups.push(PinGroup::new(kind, name(), parent, site.place()));
                 Scope::Pin(cell.groups.len() - 1)
             }
-            (Some(Scope::Pin(_)), _, b"timing") => {
-                Scope::Timing(Box::new(TimingGroup::new(site.place())))
-            }
+            (Some(Scope::Pin(_)), _, b"timing") => Scope::Timing(TimingGroup::new(site.place())),
             (Some(Scope::Timing(arc)), Some(cell), _) => {
                 let Some((edge, quantity)) = Quantity::of_group(key) else { return Ok(None) };
                 if arc.kind.is_none() || cell.groups.len() > MACRO_GROUPS {
                     return Ok(None);
                 }
                 let is_combinational = arc.kind == Some(ArcKind::Combinational) && !cell.sequential;
-                let has_delay = arc.edges[edge as usize].table(Quantity::Delay).is_some();
+                let has_delay = arc.table(edge, Quantity::Delay).is_some();
                 let gives_delay =
                     is_combinational && quantity != Quantity::Constraint && !has_delay;
                 if self.draft_size > MACRO_SIZE && !gives_delay {
@@ -344,8 +352,8 @@ impl<'a> Groups<'a> {
                     cell.remark.get_or_insert_with(|| site.fault(key, cause));
                     return Ok(None);
                 }
-                let table = TableGroup::new(raw, site.place(), &mut self.recent);
-                Scope::Table(edge, quantity, Box::new(table))
+                let template = self.last_template.name(raw);
+                Scope::Table(TableGroup::new((edge, quantity), template, site.place()))
             }
             _ => return Ok(None),
         }))
@@ -362,50 +370,45 @@ impl<'a> Groups<'a> {
 
     fn close_scope(&mut self) -> Result<()> {
         match (self.scopes.pop(), self.scopes.last_mut(), &mut self.cell) {
-            (Some(Scope::Table(edge, quantity, table)), Some(Scope::Timing(arc)), _) => {
-                arc.edges[edge as usize].tables[quantity as usize] = Some(table);
-            }
+            (Some(Scope::Table(table)), Some(Scope::Timing(arc)), _) => arc.add_table(table),
             (Some(Scope::Timing(arc)), Some(Scope::Pin(pin)), Some(cell)) => {
                 cell.sequential |= matches!(arc.kind, Some(ArcKind::Clock(_)));
                 if arc.kind.is_some() {
-                    cell.groups[*pin].arcs.push(*arc);
+                    cell.groups[*pin].arcs.push(arc);
                 }
             }
             (Some(Scope::Leakage(group)), _, Some(cell)) => cell.leakage.add(&group),
             (Some(Scope::Template(name, template)), ..) => {
-                self.header.templates.insert(name, *template);
+                self.wait()?;
+                Arc::make_mut(&mut self.header).templates.insert(name, *template);
             }
-            (Some(Scope::BusType(name, bus_type)), _, cell) => {
-                let types = cell.as_mut().map_or(&mut self.header.bus_types, |c| &mut c.bus_types);
-                types.insert(name, bus_type);
+            (Some(Scope::BusType(name, bus_type)), _, Some(cell)) => {
+                cell.bus_types.insert(name, bus_type);
+            }
+            (Some(Scope::BusType(name, bus_type)), _, None) => {
+                self.wait()?;
+                Arc::make_mut(&mut self.header).bus_types.insert(name, bus_type);
             }
             (Some(Scope::Cell), ..) => {
                 let cell = self.cell.take();
                 self.is_blocked |= cell.iter().any(|cell| !resolve::is_ready(cell, &self.header));
                 self.waiting.extend(cell);
                 self.waiting_size += std::mem::take(&mut self.draft_size);
-                let patience = match (self.is_blocked, self.settings_used) {
-                    (true, _) => WAITING_SIZE,
-                    (false, false) => GRACE_SIZE,
-                    (false, true) => 0,
-                };
-                if self.waiting_size >= patience {
-                    self.finish_cells()?;
+                if self.waiting_size >= if self.is_blocked { WAITING_SIZE } else { BATCH_SIZE } {
+                    self.finish_cells(false)?;
                 }
             }
-            (Some(Scope::Library(_)), ..) => self.finish_cells()?,
+            (Some(Scope::Library(_)), ..) => self.finish_cells(true)?,
             _ => {}
         }
         Ok(())
     }
 
-    fn finish_cells(&mut self) -> Result<()> {
-        for draft in self.waiting.drain(..) {
-            let entry = resolve::entry(&draft, &self.header, self.options, self.collector);
-            self.collector.add(entry.map_err(|error| draft.place.error(error))?)?;
-            self.settings_used = true;
-        }
-        (self.waiting_size, self.is_blocked) = (0, false);
+    fn finish_cells(&mut self, is_last: bool) -> Result<()> {
+        let (drafts, lists) = (std::mem::take(&mut self.waiting), std::mem::take(&mut self.lists));
+        (self.waiting_size, self.is_blocked, self.settings_used) = (0, false, true);
+        self.finisher.submit(Batch { header: self.header.clone(), drafts, lists }, is_last)?;
+        self.lists = self.finisher.spare_lists();
         Ok(())
     }
 }

@@ -101,7 +101,7 @@ impl Settings {
 }
 
 /// What the cells of one `library` group share.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Header {
     pub(super) name: Arc<str>,
     pub(super) settings: Settings,
@@ -147,6 +147,7 @@ impl BusType {
 }
 
 /// What a table is looked up by along one axis.
+#[derive(Clone, Copy)]
 pub(super) enum Variable {
     InputSlew,
     Load,
@@ -179,7 +180,7 @@ impl Variable {
 }
 
 /// An `lu_table_template` group.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Template {
     /// Each with its name.
     pub(super) variables: [Option<(Variable, String)>; 3],

@@ -1,13 +1,15 @@
 //! The Liberty reader.
 //!
 //! `stream` cuts files into statements with `plain` and `grammar`. `groups` follows their nesting
-//! and keeps what matters, as written, in the library's `header` and the `draft` of a cell. When a
-//! cell ends, `resolve` makes the draft a cell: `pins` expands buses and bundles, `functions`
-//! gives the truth tables, and `arcs` the timing, from tables that `grid` checks and normalises.
+//! and keeps what matters, as written, in the library's `header` and the `draft` of a cell. The
+//! `finisher` takes drafts in batches, and `resolve` makes each a cell: `pins` expands buses and
+//! bundles, `functions` gives the truth tables, and `arcs` the timing, from tables that `grid`
+//! checks and normalises.
 
 mod arcs;
 mod attribute;
 mod draft;
+mod finisher;
 mod functions;
 mod grammar;
 mod grid;
@@ -21,6 +23,7 @@ mod plain;
 mod resolve;
 mod scan;
 mod stream;
+mod table_group;
 mod timing_group;
 mod values;
 

@@ -85,7 +85,7 @@ impl Arithmetic<'_> {
 }
 
 /// The numbers in a list of strings such as `"1, 2", "3, 4"`.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct List {
     pub(super) numbers: Vec<f64>,
     /// How many numbers there are up to the end of each string.

@@ -7,6 +7,7 @@ use super::grid::Point;
 use super::header::{Header, Rules, Settings};
 use super::marks::FORBIDDEN_INPUTS;
 use super::pins::{Pin, Pins};
+use super::table_group::Converter;
 use crate::error::Result;
 use crate::library::collector::{Collector, Entry};
 use crate::library::timing::{TimingModel, narrow};
@@ -17,7 +18,7 @@ use crate::library::{
 use crate::truth::expr::excerpt;
 
 /// Whether everything that a cell needs from its library's header has been read.
-pub(super) fn is_ready(draft: &CellDraft, header: &Header) -> bool {
+pub(super) fn is_ready<'a>(draft: &'a CellDraft, header: &Header) -> bool {
     let settings = &header.settings;
     let has_type = |bus: &PinGroup| {
         draft.bus_types.contains_key(&bus.members) || header.bus_types.contains_key(&bus.members)
@@ -34,7 +35,14 @@ pub(super) fn is_ready(draft: &CellDraft, header: &Header) -> bool {
     };
     let has_delay_defaults =
         settings.intrinsic.iter().chain(&settings.resistance).all(Option::is_some);
-    let is_known = |template: &str| template == "scalar" || header.templates.contains_key(template);
+    // Most tables name the same template as the one before.
+    let mut last_known = "scalar";
+    let mut is_known = |template: &'a str| {
+        let is_known =
+            [last_known, "scalar"].contains(&template) || header.templates.contains_key(template);
+        last_known = template;
+        is_known
+    };
     settings.time_unit.is_some()
         && settings.capacitance_unit.is_some()
         && draft.groups.iter().all(|group| {
@@ -43,7 +51,7 @@ pub(super) fn is_ready(draft: &CellDraft, header: &Header) -> bool {
                 && group.arcs.iter().all(|arc| {
                     let is_delay = arc.kind == Some(ArcKind::Combinational);
                     (!is_delay || arc.is_complete() || has_delay_defaults)
-                        && arc.tables().all(|table| is_known(&table.template))
+                        && arc.tables.iter().all(|table| is_known(&table.template))
                 })
         })
 }
@@ -172,9 +180,11 @@ fn role(draft: &CellDraft, width: usize) -> Role {
     }
 }
 
+/// The cell of a draft, whose tables have their text in `lists`.
 pub(super) fn entry(
     draft: &CellDraft,
     header: &Header,
+    lists: &[u8],
     options: &BuildOptions,
     collector: &mut Collector,
 ) -> Result<Entry> {
@@ -237,6 +247,7 @@ pub(super) fn entry(
         let links = ArcReader {
             pins,
             header,
+            converter: Converter::new(lists),
             terminals,
             capacitances,
             truths: &truths,

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
+use super::finisher::{Destination, Finisher};
 use super::grammar::{self, Kind};
 use super::groups::{Groups, Site};
 use super::plain;
@@ -18,23 +19,30 @@ pub(in crate::library) fn read(
     collector: &mut Collector,
 ) -> Result<u128> {
     let open_files = vec![text.path().canonicalize().unwrap_or_default()];
-    let mut stream = Stream { groups: Groups::new(options, collector), open_files, includes: 0 };
-    let hash = stream.file(text)?;
-    if !stream.groups.has_seen_library() {
+    let destination = Destination::new(options, collector);
+    let (hash, has_seen_library) = std::thread::scope(|scope| {
+        let groups = Groups::new(Finisher::new(scope, &destination));
+        let mut stream = Stream { groups, open_files, includes: 0 };
+        let hash = stream.file(text);
+        // An error in a cell that was handed on comes earlier in the file than any other.
+        stream.groups.wait()?;
+        Ok::<_, Error>((hash?, stream.groups.has_seen_library()))
+    })?;
+    if !has_seen_library {
         let error = Error::new(ErrorKind::Syntax, "the file holds no Liberty or genlib library");
         return Err(text.error_at(0, error));
     }
     Ok(hash)
 }
 
-struct Stream<'a> {
-    groups: Groups<'a>,
+struct Stream<'scope, 'env> {
+    groups: Groups<'scope, 'env>,
     /// The file being read and those that include it.
     open_files: Vec<PathBuf>,
     includes: usize,
 }
 
-impl Stream<'_> {
+impl Stream<'_, '_> {
     fn file(&mut self, text: &mut Text) -> Result<u128> {
         let (depth, mut hashes) = (self.groups.depth(), Vec::new());
         loop {

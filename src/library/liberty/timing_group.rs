@@ -1,118 +1,18 @@
-//! A `timing` group and its tables, as written.
+//! A `timing` group, as written.
 
-use std::convert::Infallible;
-use std::rc::Rc;
-
-use super::attribute::{Flaw, Taken, axis};
+use super::attribute::{Flaw, Taken};
 use super::grammar;
 use super::number::{self, Variables};
-use super::values::Values;
-use crate::library::collector::Fault;
+use super::table_group::{Quantity, TableGroup};
 use crate::library::text::Place;
 use crate::library::{ArcKind, Edge, Sense};
 use crate::truth::expr::excerpt;
 
-/// The last template name and indices that were read. Most tables repeat them.
-#[derive(Default)]
-pub(super) struct Recent {
-    template: Memo<str>,
-    indices: [Memo<[f64]>; 3],
-}
-
-/// A value, and the text that it was read from.
-type Memo<T> = Option<(Vec<u8>, Rc<T>)>;
-
-fn remembered<T: ?Sized, E>(
-    memo: &mut Memo<T>,
-    raw: &[u8],
-    read: impl Fn() -> Result<Rc<T>, E>,
-) -> Result<Rc<T>, E> {
-    match memo {
-        Some((text, value)) if text == raw => Ok(value.clone()),
-        _ => Ok(memo.insert((raw.to_vec(), read()?)).1.clone()),
-    }
-}
-
-/// A table such as `cell_rise`.
-pub(super) struct TableGroup {
-    pub(super) place: Place,
-    pub(super) template: Rc<str>,
-    pub(super) indices: [Option<Rc<[f64]>>; 3],
-    pub(super) values: Values,
-    /// The first attribute that cannot be read. Whoever needs the table reports it.
-    pub(super) fault: Option<Fault>,
-}
-
-impl TableGroup {
-    pub(super) fn new(raw: &[u8], place: Place, recent: &mut Recent) -> Self {
-        let name = || Ok::<_, Infallible>(grammar::text(raw).into());
-        let Ok(template) = remembered(&mut recent.template, raw, name);
-        Self {
-            place,
-            template,
-            indices: Default::default(),
-            values: Values::default(),
-            fault: None,
-        }
-    }
-
-    pub(super) fn set(
-        &mut self,
-        key: &[u8],
-        raw: &[u8],
-        variables: &Variables,
-        recent: &mut Recent,
-    ) -> Result<(), String> {
-        if key == b"values" {
-            self.values = Values::new(raw, variables)?;
-        } else if let Some(axis) = axis(key, b"index_") {
-            let index = || number::list(raw, variables).map(|list| list.numbers.into());
-            self.indices[axis] = Some(remembered(&mut recent.indices[axis], raw, index)?);
-        }
-        Ok(())
-    }
-}
-
-/// What a table gives.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Quantity {
-    Delay,
-    /// The part of the delay that comes before the transition.
-    Propagation,
-    Transition,
-    Constraint,
-}
-
-impl Quantity {
-    /// The edge and the quantity of a group such as `cell_rise`.
-    pub(super) fn of_group(key: &[u8]) -> Option<(Edge, Self)> {
-        Some(match key {
-            b"cell_rise" => (Edge::Rise, Self::Delay),
-            b"cell_fall" => (Edge::Fall, Self::Delay),
-            b"rise_propagation" => (Edge::Rise, Self::Propagation),
-            b"fall_propagation" => (Edge::Fall, Self::Propagation),
-            b"rise_transition" => (Edge::Rise, Self::Transition),
-            b"fall_transition" => (Edge::Fall, Self::Transition),
-            b"rise_constraint" => (Edge::Rise, Self::Constraint),
-            b"fall_constraint" => (Edge::Fall, Self::Constraint),
-            _ => return None,
-        })
-    }
-}
-
-/// The part of a `timing` group for a rising or for a falling end.
+/// The linear delay of a rising or a falling end, for a group without tables.
 #[derive(Default)]
 pub(super) struct EdgeData {
-    /// By [`Quantity`].
-    pub(super) tables: [Option<Box<TableGroup>>; 4],
     pub(super) intrinsic: Option<f64>,
     pub(super) resistance: Option<f64>,
-}
-
-impl EdgeData {
-    pub(super) fn table(&self, quantity: Quantity) -> Option<&TableGroup> {
-        self.tables[quantity as usize].as_deref()
-    }
 }
 
 /// A `timing` group.
@@ -126,6 +26,7 @@ pub(super) struct TimingGroup {
     pub(super) related_pins: String,
     /// Buses in this list lead to every bit.
     pub(super) related_bus_pins: String,
+    pub(super) tables: Vec<TableGroup>,
     /// By [`Edge`].
     pub(super) edges: [EdgeData; 2],
 }
@@ -147,19 +48,25 @@ const OTHER_TYPES: [&str; 11] = [
 
 impl TimingGroup {
     pub(super) fn new(place: Place) -> Self {
-        let (sense, when, related_pins, related_bus_pins, edges) = Default::default();
+        let (sense, when, related_pins, related_bus_pins, tables, edges) = Default::default();
         let kind = Some(ArcKind::Combinational);
-        Self { place, kind, sense, when, related_pins, related_bus_pins, edges }
+        Self { place, kind, sense, when, related_pins, related_bus_pins, tables, edges }
     }
 
-    pub(super) fn tables(&self) -> impl Iterator<Item = &TableGroup> {
-        self.edges.iter().flat_map(|edge| edge.tables.iter().flatten()).map(|table| &**table)
+    pub(super) fn table(&self, edge: Edge, quantity: Quantity) -> Option<&TableGroup> {
+        self.tables.iter().find(|table| table.gives == (edge, quantity))
+    }
+
+    /// Of several tables that give the same, the last holds.
+    pub(super) fn add_table(&mut self, table: TableGroup) {
+        self.tables.retain(|known| known.gives != table.gives);
+        self.tables.push(table);
     }
 
     /// Whether the group gives a delay or a setup time of its own, without a library's defaults.
     pub(super) fn is_complete(&self) -> bool {
         let is_linear = |edge: &EdgeData| edge.intrinsic.and(edge.resistance).is_some();
-        self.tables().next().is_some() || self.edges.iter().all(is_linear)
+        !self.tables.is_empty() || self.edges.iter().all(is_linear)
     }
 
     pub(super) fn set(&mut self, key: &[u8], raw: &[u8], variables: &Variables) -> Taken {

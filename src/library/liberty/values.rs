@@ -1,19 +1,20 @@
 //! The `values` of a table. They are most of a library's text, so plain decimals take a fast route.
 //!
 //! That route classifies 64 bytes at a time, which checks the syntax and finds where each number
-//! starts and ends without a branch per byte. Each number is then converted as one 128-bit word.
+//! starts and ends without a branch per byte. Each number is then converted as one or two words.
 //! Any other spelling goes to [`number::list`], and both give exactly the same numbers.
 
 use super::number::{self, List, Variables};
 use super::scan::{Bytes, mask};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Values {
     pub(super) numbers: Vec<f64>,
     strings: Strings,
 }
 
 /// How the numbers are spread over the quoted strings.
+#[derive(Clone)]
 enum Strings {
     /// Each holds this many.
     Even(usize),
@@ -56,7 +57,7 @@ impl Values {
     /// Reads strings that each hold the same count of numbers like `-1.25`. `None` for any other
     /// list, faulty or not.
     fn plain(raw: &[u8]) -> Option<Self> {
-        let mut numbers = Vec::with_capacity(raw.len() / 6);
+        let mut numbers = Vec::with_capacity(raw.len() / 8);
         let (mut offset, mut per_string, mut string_start) = (0, 0, 0);
         while offset < raw.len() {
             // A word is read from the start of each number, so it may reach past the 64 bytes.
@@ -99,9 +100,12 @@ impl Values {
                 let start = starts.trailing_zeros() as usize;
                 let whole = (!digits >> start).trailing_zeros() as usize;
                 let length = (gaps >> start).trailing_zeros() as usize;
-                let magnitude = match length < WORD {
-                    true => decimal(window[start..].first_chunk()?, whole, length),
-                    false => fast_float2::parse(&window[start..start + length]).ok()?,
+                let magnitude = match length {
+                    ..=8 if whole < 8 => {
+                        short_decimal(window[start..].first_chunk()?, whole, length)
+                    }
+                    ..WORD => decimal(window[start..].first_chunk()?, whole, length),
+                    _ => fast_float2::parse(&window[start..start + length]).ok()?,
                 };
                 let sign = signs << 1 >> start << 63;
                 numbers.push(f64::from_bits(magnitude.to_bits() | sign));
@@ -144,6 +148,16 @@ fn decimal(text: &[u8; WORD], whole: usize, length: usize) -> f64 {
     let digits = (text & DIGITS[whole]) << 8 | text & DIGITS[length] & !DIGITS[whole + 1];
     let integer = eight_digits(digits as u64) * 100_000_000 + eight_digits((digits >> 64) as u64);
     integer as i64 as f64 / SCALES[whole]
+}
+
+/// As [`decimal`], for up to seven digits, in half the time.
+#[inline(always)]
+fn short_decimal(text: &[u8; 8], whole: usize, length: usize) -> f64 {
+    debug_assert!(whole <= length && length <= 8 && whole < 8);
+    let (text, whole) = (u64::from_le_bytes(*text), whole % 8);
+    let bits = |count: usize| DIGITS[count % WORD] as u64;
+    let digits = (text & bits(whole)) << 8 | text & bits(length) & !bits(whole + 1);
+    eight_digits(digits) as i64 as f64 / SCALES[whole + 8]
 }
 
 /// The value of eight digits, the leading one in the low byte. Each step joins neighbours.

@@ -241,7 +241,9 @@ impl TimingRecords {
                 };
                 recent[place] = Some((table, tables[place]));
             }
-            if self.conditions[when.range()] != *arc.when.as_bytes() {
+            if arc.when.is_empty() {
+                when = Run::new(0..0);
+            } else if self.conditions[when.range()] != *arc.when.as_bytes() {
                 let start = self.conditions.len();
                 self.conditions.extend_from_slice(arc.when.as_bytes());
                 when = Run::new(start..self.conditions.len());

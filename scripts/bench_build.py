@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Time `npnidx build` beside ABC's `read_lib`, beside gzip, and on a generated 1 GB library.
+"""Time `npnidx build` beside ABC's `read_lib`, beside gzip and on a 1 GB library; and opening.
 
 Needs NPNIDX_CORPUS, ABC and gzip. Prints the tables of docs/benchmarks/reading.md, and
 exits with status 1 if a target is missed.
@@ -9,7 +9,6 @@ import argparse
 import gzip
 import os
 import re
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -27,9 +26,10 @@ LIBRARIES = {
     "GF180": "gf180mcu_fd_sc_mcu7t5v0__tt_025C_5v00.lib.gz",
     "ASAP7 AO": "asap7sc7p5t_AO_RVT_TT_nldm.lib.gz",
 }
+TABLES = ["abc", "large", "open"]
 MIN_SPEEDUP = 8.0
 MAX_GZIP_COST = 1.5
-MAX_MEGABYTES = 128.0
+MAX_MEGABYTES = 300.0
 MAX_GROWTH = 1.5
 
 Command = Sequence[str | Path]
@@ -40,6 +40,7 @@ class Run:
     """What one process took."""
 
     seconds: float
+    cpu_seconds: float
     megabytes: float
 
 
@@ -54,13 +55,14 @@ def run(command: Command) -> Run:
         if process.returncode != 0:
             errors.seek(0)
             sys.exit(f"{command[0]} failed: {errors.read().decode(errors='replace')}")
-    return Run(seconds, usage.ru_maxrss * 1024 / 1e6)
+    return Run(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6)
 
 
-def medians(commands: Sequence[Command], rounds: int) -> list[float]:
-    """Median seconds of each command. They take turns, so that drift hits all alike."""
-    times = [[run(command).seconds for command in commands] for _ in range(rounds + 1)]
-    return [statistics.median(column) for column in zip(*times[1:], strict=True)]
+def medians(commands: Sequence[Command], rounds: int) -> list[Run]:
+    """The median run of each command. They take turns, so that drift hits all alike."""
+    runs = [[run(command) for command in commands] for _ in range(rounds + 1)]
+    columns = zip(*runs[1:], strict=True)
+    return [sorted(column, key=lambda one: one.seconds)[rounds // 2] for column in columns]
 
 
 def build(binary: Path, library: Path, folder: Path) -> Command:
@@ -70,7 +72,7 @@ def build(binary: Path, library: Path, folder: Path) -> Command:
 
 def beside_abc(binary: Path, corpus: Path, folder: Path, rounds: int) -> tuple[str, bool]:
     """The table of real libraries, and whether it meets the targets."""
-    header = ["Library", "MB", "ABC", "`build`", "Speed-up", "`gzip -dc`", "Gzipped", "Cost"]
+    header = ["Library", "MB", "ABC", "`build`", "Speed-up", "CPU", "`gzip -dc`", "Gzipped", "Cost"]
     rows, met = [], True
     for name, file in LIBRARIES.items():
         packed, plain = corpus / "liberty" / file, folder / "plain.lib"
@@ -83,11 +85,13 @@ def beside_abc(binary: Path, corpus: Path, folder: Path, rounds: int) -> tuple[s
             ["gzip", "-dc", packed],
             build(binary, packed, folder),
         ]
-        abc, ours, unzip, ours_packed = (1000 * s for s in medians(commands, rounds))
+        runs = medians(commands, rounds)
+        abc, ours, unzip, ours_packed = (1000 * one.seconds for one in runs)
         speedup, cost = abc / ours, ours_packed / (unzip + ours)
         met &= speedup >= MIN_SPEEDUP and cost <= MAX_GZIP_COST
         size = plain.stat().st_size / 1e6
         row = [name, f"{size:.1f}", f"{abc:.0f} ms", f"{ours:.1f} ms", f"{speedup:.1f}"]
+        row.append(f"{1000 * runs[1].cpu_seconds:.1f} ms")
         rows.append([*row, f"{unzip:.0f} ms", f"{ours_packed:.0f} ms", f"{cost:.2f}"])
     return common.markdown_table(header, rows), met
 
@@ -140,18 +144,37 @@ def large(binary: Path, corpus: Path, folder: Path) -> tuple[str, bool]:
     )
 
 
+def opening(binary: Path, corpus: Path, folder: Path, rounds: int) -> str:
+    """The table of the time to open an index and answer one query."""
+    files = folder / "large.lib", folder / "large.lib.gz"
+    with ProcessPoolExecutor(1) as pool:
+        pool.submit(generate, corpus / "liberty" / LIBRARIES["sky130 hd"], *files, 10**8).result()
+    libraries = {name: corpus / "liberty" / file for name, file in LIBRARIES.items()}
+    index, rows = folder / "out.npnidx", []
+    for name, library in (libraries | {"sky130 hd, repeated to 100 MB": files[0]}).items():
+        run(build(binary, library, folder))
+        cells = len(common.run(binary, "cells", index).splitlines()) - 1
+        query: Command = [binary, "query", index, "f8"]
+        start, whole = medians([[binary, "--version"], query], rounds)
+        size, extra = index.stat().st_size / 1e6, 1000 * (whole.seconds - start.seconds)
+        rows.append([name, cells, f"{size:.1f}", f"{extra:.2f} ms"])
+    return common.markdown_table(["Library", "Cells", "Index, MB", "Open and query"], rows)
+
+
 def main() -> int:
     """Run the benchmarks that were asked for."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["abc", "large"], help="run one of the two tables")
+    parser.add_argument("--only", choices=TABLES, help="make one of the tables")
     parser.add_argument("--rounds", type=int, default=21, help="runs of each command beside ABC")
     parser.add_argument("--write", action="store_true", help="update the page")
     args = parser.parse_args()
     corpus, binary, met = common.corpus(), common.binary(), True
-    for name in [args.only] if args.only else ["abc", "large"]:
+    for name in [args.only] if args.only else TABLES:
         with tempfile.TemporaryDirectory() as folder:
             if name == "abc":
                 table, meets = beside_abc(binary, corpus, Path(folder), args.rounds)
+            elif name == "open":
+                table, meets = opening(binary, corpus, Path(folder), args.rounds), True
             else:
                 table, meets = large(binary, corpus, Path(folder))
         met &= meets

@@ -28,6 +28,7 @@
 //! | Match a cut | [`Index::lookup_word`], [`Index::lookup`], [`Matches`], [`Binding`] |
 //! | Match many cuts at once | [`Index::lookup_words`], [`WordMatch`] |
 //! | Pick by arrival time and cost | [`Matches::best`], [`Signal`], [`Goal`] |
+//! | Pick by real slews and loads | [`Matches::best_loaded`], [`TimedSignal`] |
 //! | Time cells, size them and choose flip-flops | [`Index::timing`], [`CellTiming`], [`TimingArc`], [`Size`], [`FlipFlop`] |
 //! | Match several outputs, or with don't cares | [`Index::lookup_multi`], [`Index::lookup_care`] |
 //! | Canonicalize without a library | [`Canonicalizer`], [`Transform`] |
@@ -66,6 +67,7 @@ pub use library::{
     BuildOptions, Bus, Cell, Format, Input, Output, Source, Status, Timing, write_genlib,
 };
 pub use matching::{Binding, CareMatches, Choice, Goal, Matches, MultiBinding, Pin, Signal, Size};
+pub use matching::{LoadedChoice, TimedSignal};
 pub use networks::{
     Net, Network, NetworkGate, NetworkMatches, NetworkOptions, Networks, TiedBinding, TiedCell,
     TiedCells,

@@ -70,3 +70,25 @@ fn a_lookup_of_networks_allocates_nothing() {
     });
     assert_eq!(counted.count_total, 0);
 }
+
+#[test]
+fn timing_and_the_choice_under_load_allocate_nothing() {
+    let index = Index::open_or_build(concat!(env!("CARGO_MANIFEST_DIR"), "/libraries/sample.lib"));
+    let (index, leaves) = (index.unwrap(), [[npnidx::TimedSignal::default(); 2]; 6]);
+    let narrow: Vec<_> =
+        index.classes().filter(|class| class.form().unwrap().inputs() <= 6).collect();
+    index.timing().unwrap();
+    let mut delays = 0;
+    let counted = allocation_counter::measure(|| {
+        for (class, negated) in narrow.iter().flat_map(|class| [(class, false), (class, true)]) {
+            if let Some(choice) =
+                class.best_loaded(negated, &leaves, [4.0; 2], Goal::Delay).unwrap()
+            {
+                let arcs = index.timing().unwrap().cell(choice.binding().cell_id()).arcs();
+                delays += arcs.filter_map(|arc| arc.at(npnidx::Edge::Rise, 9.0, 4.0)).count();
+            }
+        }
+    });
+    assert_eq!(counted.count_total, 0);
+    assert!(delays > 20);
+}

@@ -10,11 +10,14 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 use npnidx::{Index, TruthTable, write_genlib};
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 const CELLS: &str = "
     GATE zero 0 Y=0; GATE inv 1 Y=!a; PIN * INV 1 9 1 1 1 1 GATE buf 2 Y=a; GATE nand 2 Y=!(a*b);
     GATE aoi 3 Y=!(a*b+c); GATE mux 4 Y=a*s+b*!s; GATE ha 5 C=a*b; GATE ha 5 S=a^b;
-    GATE wide 8 Y=a*b*c+d*e+f*g; LATCH ff 9 Q=D;";
+    GATE wide 8 Y=a*b*c+d*e+f*g;
+    LATCH ff 9 Q=D; PIN D NONINV 1 9 0 0 0 0 SEQ Q ANY RISING_EDGE CONTROL C 1 9 5 1 5 1
+    CONSTRAINT D 2 1";
 
 static GOOD: LazyLock<Index> = LazyLock::new(|| npnidx_fuzz::build(CELLS.as_bytes()).unwrap());
 
@@ -24,6 +27,21 @@ fn regions(file: &[u8]) -> Vec<Range<usize>> {
     let table = 32..32 + 24 * word(20);
     let sections = table.clone().step_by(24).map(|at| word(at + 8)..word(at + 8) + word(at + 16));
     std::iter::once(16..table.end).chain(sections).filter(|region| !region.is_empty()).collect()
+}
+
+/// Gives an edited copy of the good file valid checksums, as `docs/index-format.md` defines them.
+fn seal(file: &mut [u8]) {
+    let good = GOOD.as_bytes();
+    let word = |at: usize| u32::from_le_bytes(good[at..at + 4].try_into().unwrap()) as usize;
+    let entry = (32..).step_by(24).take(word(20)).find(|&at| good[at..].starts_with(b"TAIL    "));
+    let (start, length) = entry.map_or((good.len(), 0), |at| (word(at + 8), word(at + 16)));
+    let (head, rest) = file.split_at_mut(start);
+    let (tail, sums) = rest.split_at_mut(length);
+    for ((block, sum), number) in tail.chunks(16 << 10).zip(sums.chunks_mut(8)).zip(0..) {
+        sum.copy_from_slice(&xxh3_64_with_seed(block, number).to_le_bytes());
+    }
+    let checksum = xxh3_64(&head[16..]);
+    head[8..16].copy_from_slice(&checksum.to_le_bytes());
 }
 
 fn exercise(index: &Index) {
@@ -43,6 +61,7 @@ fn exercise(index: &Index) {
     black_box(index.lookup_care(&table("07"), &table("7e")).map(|m| m.bindings().count()).ok());
     black_box(index.inverters().chain(index.buffers()).chain(index.constants(true)).count());
     black_box(write_genlib(index.cells(), std::io::sink()).ok());
+    black_box(npnidx_fuzz::use_timing(index).ok());
     black_box(index.verify().ok());
 }
 
@@ -54,8 +73,7 @@ libfuzzer_sys::fuzz_target!(|edits: &[u8]| {
         let offset = u32::from_le_bytes([low, middle, high, 0]) as usize;
         file[region.start + offset % region.len()] = byte;
     }
-    let checksum = xxhash_rust::xxh3::xxh3_64(&file[16..]);
-    file[8..16].copy_from_slice(&checksum.to_le_bytes());
+    seal(&mut file);
     if let Ok(index) = Index::from_bytes(file) {
         exercise(&index);
     }

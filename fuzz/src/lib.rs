@@ -1,10 +1,11 @@
 //! Checks that the fuzz targets share.
 
+use std::hint::black_box;
 use std::io::sink;
 use std::sync::LazyLock;
 
 use npnidx::mapper::{Aig, MapOptions, map};
-use npnidx::{BuildOptions, Index, IndexBuilder, Status, write_genlib};
+use npnidx::{BuildOptions, Edge, Goal, Index, IndexBuilder, Status, TimedSignal, write_genlib};
 
 /// Indexes a library, unless it is refused. A refusal must say where.
 pub fn build(text: &[u8]) -> Option<Index> {
@@ -28,6 +29,8 @@ pub fn check_library(text: &[u8]) {
     if usable().any(|cell| cell.inputs().len() > 10) {
         return;
     }
+    index.verify().unwrap();
+    use_timing(&index).unwrap();
     for cell in usable() {
         assert!(cell.area() >= 0.0 && !cell.outputs().is_empty());
         for output in cell.outputs() {
@@ -52,6 +55,30 @@ pub fn check_library(text: &[u8]) {
             assert!(ours.eq(theirs));
         }
     }
+}
+
+/// Reads all of an index's timing, and asks it for sizes, flip-flops and choices under load.
+pub fn use_timing(index: &Index) -> npnidx::Result<()> {
+    let library = index.timing()?;
+    for (id, cell) in index.cells().iter().enumerate() {
+        let timing = library.cell(id);
+        for arc in timing.arcs().chain(timing.setups()) {
+            black_box((cell.pin_name(arc.from()), cell.pin_name(arc.to()), arc.when()));
+            black_box(Edge::BOTH.map(|edge| (arc.causes(edge, edge), arc.at(edge, 30.0, 5.0))));
+        }
+        black_box((0..cell.inputs().len()).map(|input| timing.input(input)).last());
+        black_box((timing.register(), timing.drive_resistance()));
+        // A dont_use cell may be wide, or past the work limit.
+        if cell.inputs().len() <= 10 {
+            black_box(library.sizes(id).ok());
+        }
+    }
+    black_box(Edge::BOTH.map(|edge| library.flip_flops(edge)));
+    for class in index.classes() {
+        let leaves = [[TimedSignal::new([1.0, 2.0], [9.0; 2], 1.0); 2]; 24];
+        black_box(class.best_loaded(false, &leaves, [4.0; 2], Goal::Delay)?);
+    }
+    Ok(())
 }
 
 /// Whatever a circuit reader accepts must map and be written. The mapper simulates each netlist

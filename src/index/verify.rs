@@ -41,40 +41,52 @@ impl Index {
         let stale =
             |cause: &str| Error::new(ErrorKind::Stale, format!("the index is stale: {cause}"));
         let mut builder = IndexBuilder::new(self.options().clone())?;
-        let mut missing: Vec<_> = self.sources().iter().collect();
-        let mut in_order = true;
+        let mut missing: Vec<_> = self.sources().iter().enumerate().collect();
+        // Each path with the position of its source.
+        let mut as_built = Vec::new();
         for path in paths {
             builder.add_file(&path)?;
             let Some(source) = builder.last_source() else { continue };
-            let Some(at) = missing.iter().position(|known| known.hash == source.hash) else {
-                let cause = match missing.iter().any(|known| known.name == source.name) {
+            let Some(at) = missing.iter().position(|(_, known)| known.hash == source.hash) else {
+                let cause = match missing.iter().any(|(_, known)| known.name == source.name) {
                     true => "this file has changed since it was built",
                     false => "it was not built from this file",
                 };
                 return Err(stale(cause).in_file(path.as_ref()));
             };
-            in_order &= at == 0;
-            missing.remove(at);
+            as_built.push((missing.remove(at).0, path));
         }
-        if let Some(source) = missing.first() {
+        if let Some((_, source)) = missing.first() {
             return Err(stale(&format!("it was also built from {}", source.name)));
-        } else if in_order {
+        } else if as_built.is_sorted_by_key(|&(position, _)| position) {
             return Ok(());
         }
         // Of a repeated cell the first is kept, which another order can change.
-        let known: HashMap<_, _> = self.cells().iter().map(|cell| (cell.name(), cell)).collect();
-        let is_same = |cell: &Cell| {
-            known.get(cell.name()).is_some_and(|known| {
-                (known.area, &known.inputs, &known.outputs)
-                    == (cell.area, &cell.inputs, &cell.outputs)
-                    && (known.status == cell.status || known.status == Status::TooWide)
-            })
-        };
-        match builder.into_cells().iter().find(|cell| !is_same(cell)) {
+        let cells = builder.into_cells();
+        if first_change(self.cells(), &cells).is_none() {
+            return Ok(());
+        }
+        // So can another release's reading of the same text, which is no reason to call it stale.
+        as_built.sort_by_key(|&(position, _)| position);
+        let mut builder = IndexBuilder::new(self.options().clone())?;
+        as_built.iter().try_for_each(|(_, path)| builder.add_file(path))?;
+        match first_change(&builder.into_cells(), &cells) {
             Some(cell) => {
                 Err(stale(&format!("in this order the files give another cell {}", cell.name)))
             }
             None => Ok(()),
         }
     }
+}
+
+/// The first of `cells` that is not among the `known` ones as it is.
+fn first_change<'a>(known: &[Cell], cells: &'a [Cell]) -> Option<&'a Cell> {
+    let known: HashMap<_, _> = known.iter().map(|cell| (cell.name(), cell)).collect();
+    let is_same = |cell: &Cell| {
+        known.get(cell.name()).is_some_and(|known| {
+            (known.area, &known.inputs, &known.outputs) == (cell.area, &cell.inputs, &cell.outputs)
+                && (known.status == cell.status || known.status == Status::TooWide)
+        })
+    };
+    cells.iter().find(|cell| !is_same(cell))
 }

@@ -104,8 +104,8 @@ impl Collector {
             }
         }
         check::clear_bad_numbers(&mut cell);
-        if cell.role == Role::Ordinary && cell.outputs.iter().any(|pin| pin.truth.is_some()) {
-            cell.role = Role::from_name(&cell.name, cell.inputs.len());
+        if cell.outputs.iter().any(|pin| pin.truth.is_some()) {
+            cell.role = cell.role.max(Role::from_name(&cell.name, cell.inputs.len()));
         }
         if cell.status == Status::Usable && !self.names.contains_key(&cell.name) {
             let name = &cell.name;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Input;
+use super::{Cell, Format, Input};
 use crate::error::{Error, Result};
 
 const DEFAULT_SLEW: f64 = 20.0;
@@ -110,6 +110,15 @@ impl BuildOptions {
     pub(crate) fn followed_by(&self, allow: Vec<String>, later: &Self) -> Self {
         let dont_use = [&self.dont_use[..], &later.dont_use].concat();
         Self { dont_use, allow: [allow, later.allow.clone()].concat(), ..*self }
+    }
+
+    /// The slew in ps and the load in fF at which these options take a cell's fixed delays.
+    pub fn operating_point(&self, cell: &Cell) -> (f64, f64) {
+        let load = match cell.format {
+            Some(Format::Genlib) => self.genlib_load(&cell.inputs),
+            _ => self.liberty_load(&cell.inputs),
+        };
+        (self.liberty_slew(), load)
     }
 
     pub(super) fn check_numbers(&self) -> Result<()> {

@@ -14,6 +14,7 @@ mod query;
 mod saved;
 mod shell;
 mod sources;
+mod timing;
 mod yosys;
 
 use serde_json::Value;

@@ -2,6 +2,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod corners;
 mod corpus;
 mod delay;
 mod export;
@@ -12,6 +13,9 @@ mod globs;
 mod liberty;
 mod limits;
 mod merging;
+mod opensta;
+mod registers;
 mod support;
 mod syntax;
+mod timing;
 mod typed;

@@ -3,12 +3,11 @@
 use std::io::Write;
 
 use anyhow::Result;
-use npnidx::{Cell, Input, Output, Timing};
-use serde::Serialize;
+use npnidx::{Cell, Input, Output};
 
-use crate::search::{self, Found, Likeness};
+use crate::search::{self, Found};
 use crate::source::{self, SourceArgs};
-use crate::{Outcome, output};
+use crate::{Outcome, cell_json, output};
 
 /// List cells with their status, pins and functions: all, by name, or those like another
 #[derive(clap::Args)]
@@ -33,29 +32,6 @@ pub struct Args {
     source: SourceArgs,
 }
 
-#[derive(Serialize)]
-struct CellJson<'a> {
-    cell: &'a str,
-    status: &'a str,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    note: Option<&'a str>,
-    area: f64,
-    inputs: Vec<&'a str>,
-    capacitances: Vec<f64>,
-    outputs: Vec<OutputJson<'a>>,
-    #[serde(flatten)]
-    likeness: Option<&'a Likeness>,
-}
-
-#[derive(Serialize)]
-struct OutputJson<'a> {
-    pin: &'a str,
-    truth: Option<String>,
-    delays: Vec<f64>,
-    intrinsics: Vec<f64>,
-    slopes: Vec<f64>,
-}
-
 pub fn run(mut args: Args) -> Result<Outcome> {
     let names = args.source.take_words()?;
     let index = args.source.open_cells()?;
@@ -73,9 +49,7 @@ pub fn run(mut args: Args) -> Result<Outcome> {
 
     let mut out = output::stdout();
     if args.json {
-        for Found { id, likeness } in &found {
-            output::json_line(&mut out, &cell_json(&cells[*id], likeness.as_ref()))?;
-        }
+        cell_json::write(&mut out, &index, &found)?;
     } else {
         let last = if is_by_class { "wiring" } else { "function" };
         let mut rows = vec![["cell", "status", "area", last].map(String::from).to_vec()];
@@ -93,29 +67,6 @@ pub fn run(mut args: Args) -> Result<Outcome> {
     }
     out.flush()?;
     Ok(Outcome::Success)
-}
-
-fn cell_json<'a>(cell: &'a Cell, likeness: Option<&'a Likeness>) -> CellJson<'a> {
-    fn output_json(output: &Output) -> OutputJson<'_> {
-        let each = |figure: fn(&Timing) -> f64| output.timings().iter().map(figure).collect();
-        OutputJson {
-            pin: output.name(),
-            truth: output.truth().map(ToString::to_string),
-            delays: each(Timing::delay),
-            intrinsics: each(Timing::intrinsic),
-            slopes: each(Timing::slope),
-        }
-    }
-    CellJson {
-        cell: cell.name(),
-        status: cell.status().as_str(),
-        note: cell.note(),
-        area: cell.area(),
-        inputs: cell.inputs().iter().map(Input::name).collect(),
-        capacitances: cell.inputs().iter().map(Input::capacitance).collect(),
-        outputs: cell.outputs().iter().map(output_json).collect(),
-        likeness,
-    }
 }
 
 /// The pins, the functions and the note: `(A, B) Y=7`.

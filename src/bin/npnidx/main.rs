@@ -3,6 +3,7 @@
 mod build;
 mod build_options;
 mod canon;
+mod cell_json;
 mod cells;
 mod completions;
 mod coverage;
@@ -18,6 +19,7 @@ mod output;
 mod query;
 mod search;
 mod source;
+mod timing;
 mod units;
 mod verify;
 mod wiring;
@@ -49,6 +51,7 @@ enum Command {
     Build(build::Args),
     Info(info::Args),
     Cells(cells::Args),
+    Timing(timing::Args),
     Verify(verify::Args),
     Export(export::Args),
     Query(query::Args),
@@ -72,6 +75,7 @@ fn main() -> ExitCode {
         Command::Build(args) => build::run(args),
         Command::Info(args) => info::run(args),
         Command::Cells(args) => cells::run(args),
+        Command::Timing(args) => timing::run(args),
         Command::Verify(args) => verify::run(args),
         Command::Export(args) => export::run(args),
         Command::Query(args) => query::run(args),

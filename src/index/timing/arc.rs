@@ -51,11 +51,14 @@ impl<'a> TimingArc<'a> {
     }
 
     /// Whether the edge `from` at its start leads to the edge `to` at its end, by its kind, its
-    /// sense and the tables that it has.
+    /// sense and the tables that it has. A clear only lowers its output and a preset only raises it,
+    /// though some libraries give them tables for the other edge too.
     #[inline]
     pub fn causes(&self, from: Edge, to: Edge) -> bool {
         let follows = match (self.kind(), self.sense()) {
             (ArcKind::Clock(edge) | ArcKind::Setup(edge), _) => from == edge,
+            (ArcKind::Clear, _) if to == Edge::Rise => false,
+            (ArcKind::Preset, _) if to == Edge::Fall => false,
             (_, Sense::NonUnate) => true,
             // The sense of a three-state arc only names the edge that switches the output.
             (ArcKind::Enable | ArcKind::Disable, sense) => {

@@ -13,6 +13,9 @@
 //           number written. It returns NPNIDX_MORE if there are more.
 // Failures  After one, a new handle is NULL, a count is 0, matches have NPNIDX_NO_CLASS and a
 //           choice is not found.
+// Timing    Times are in ps and capacitances in fF. An array of two is for a rising and then a
+//           falling signal. A number that is absent is NAN. An index of format version 1 has no
+//           timing, and gives NPNIDX_ERROR_UNSUPPORTED_VERSION.
 // Threads   What is passed as const may be shared. Other handles need one thread at a time.
 // Strings   They are NUL-terminated UTF-8. On Unix, a path may be any bytes.
 
@@ -27,7 +30,7 @@
 #define NPNIDX_WORDS(inputs) ((size_t)1 << ((inputs) > 6 ? (inputs) - 6 : 0))
 
 // Rises with each release that adds a function, a constant or a field.
-#define NPNIDX_API_LEVEL 1
+#define NPNIDX_API_LEVEL 2
 
 // As the `inputs` of npnidx_functions_parse: the text tells the number.
 #define NPNIDX_ANY_INPUTS -1
@@ -37,6 +40,12 @@
 
 // The room for pins in a binding or a transform. Truth tables have a lower limit of their own.
 #define NPNIDX_MAX_PINS 32
+
+// The most outputs of a cell that has functions.
+#define NPNIDX_MAX_OUTPUTS 64
+
+// In place of a pin that is not there.
+#define NPNIDX_NO_PIN 4294967295
 
 // Collects the cells of one library.
 typedef struct npnidx_builder npnidx_builder;
@@ -103,7 +112,23 @@ typedef struct npnidx_cell {
     size_t output_count;
     // The output pins.
     const struct npnidx_output *const *outputs;
+    // The name of its Liberty library, or NULL.
+    const char *library;
+    // "ordinary", or "clock" or "delay" for a cell that is meant for clock trees or hold times.
+    const char *role;
+    // Whether the library or an option bars it. A barred flip-flop is still "sequential".
+    bool dont_use;
 } npnidx_cell;
+
+// The cells that compute a cut. Copy it freely; it needs no freeing, and ends with its index.
+typedef struct npnidx_matches {
+    // The cut's class, below npnidx_index_class_count, or NPNIDX_NO_CLASS.
+    uint32_t class_id;
+    // Private.
+    uint32_t tag;
+    // Private.
+    uint64_t opaque[7];
+} npnidx_matches;
 
 // What drives one input.
 typedef struct npnidx_pin {
@@ -132,16 +157,6 @@ typedef struct npnidx_binding {
     // In the order of the cell's `inputs`. Zero past the last.
     struct npnidx_pin pins[NPNIDX_MAX_PINS];
 } npnidx_binding;
-
-// The cells that compute a cut. Copy it freely; it needs no freeing, and ends with its index.
-typedef struct npnidx_matches {
-    // The cut's class, below npnidx_index_class_count, or NPNIDX_NO_CLASS.
-    uint32_t class_id;
-    // Private.
-    uint32_t tag;
-    // Private.
-    uint64_t opaque[7];
-} npnidx_matches;
 
 // One phase of one leaf.
 typedef struct npnidx_signal {
@@ -185,6 +200,208 @@ typedef struct npnidx_transform {
     // What drives each input of f. Zero past the last.
     struct npnidx_pin inputs[NPNIDX_MAX_PINS];
 } npnidx_transform;
+
+// A pin of a cell.
+typedef struct npnidx_terminal {
+    // The position in the cell's `inputs` or `outputs`.
+    uint32_t position;
+    // Which of the two.
+    bool is_output;
+} npnidx_terminal;
+
+// What an arc times. Later releases may add kinds.
+typedef uint32_t npnidx_arc_kind;
+
+// How the edge at the end of an arc follows from the edge at its start.
+typedef uint32_t npnidx_sense;
+
+// A timing arc. Copy it freely; it needs no freeing, and ends with its index.
+typedef struct npnidx_arc {
+    // An input, except in a cell that derives one output from another.
+    struct npnidx_terminal from;
+    // An input for a setup time, else an output.
+    struct npnidx_terminal to;
+    // What it times.
+    npnidx_arc_kind kind;
+    // Its sense.
+    npnidx_sense sense;
+    // `causes[a][b]` is whether edge a at its start leads to edge b at its end.
+    bool causes[2][2];
+    // Private.
+    uint32_t tag;
+    // Its condition, or NULL. This text has no NUL at its end.
+    const char *when;
+    // The bytes of `when`.
+    size_t when_length;
+    // Private.
+    uint64_t opaque[6];
+} npnidx_arc;
+
+// The direction in which a signal changes.
+typedef uint32_t npnidx_edge;
+
+// A pin's capacitances and design rules, with the library's defaults filled in.
+typedef struct npnidx_pin_timing {
+    // What the pin adds to its net's load. An output loads its own net too.
+    float capacitance[2];
+    // The largest load that an output may drive.
+    float max_capacitance;
+    // The slowest slew that the pin may see.
+    float max_transition;
+    // The largest sum of `fanout_load`s that an output may drive.
+    float max_fanout;
+    // What an input counts towards its driver's `max_fanout`.
+    float fanout_load;
+} npnidx_pin_timing;
+
+// A cell that can take the place of another.
+typedef struct npnidx_size {
+    // The cell, for npnidx_index_cell.
+    uint32_t cell_id;
+    // For each input of the replaced cell, the input that takes its signal. Zero past the last.
+    uint8_t inputs[NPNIDX_MAX_PINS];
+    // For each output of the replaced cell, the output that drives its net. Zero past the last.
+    uint8_t outputs[NPNIDX_MAX_OUTPUTS];
+} npnidx_size;
+
+// A flip-flop or latch that stores one bit, its state.
+typedef struct npnidx_register {
+    // Whether the cell is one. If not, all else is zero.
+    bool found;
+    // Whether it is a latch rather than a flip-flop.
+    bool is_latch;
+    // Whether it has an asynchronous clear.
+    bool has_clear;
+    // Whether it has an asynchronous preset.
+    bool has_preset;
+    // What the state and its complement read as while both of those hold: 0, 1, or -1 if unknown.
+    int8_t clear_and_preset[2];
+    // The clock or enable input, or NPNIDX_NO_PIN if the clock is a function of several.
+    uint32_t clock_pin;
+    // The edge of that pin which loads the flip-flop or opens the latch.
+    npnidx_edge clock_edge;
+} npnidx_register;
+
+// One of a register's functions.
+typedef uint32_t npnidx_register_part;
+
+// A cell, and how to wire it as a plain D flip-flop.
+typedef struct npnidx_flip_flop {
+    // The cell, for npnidx_index_cell.
+    uint32_t cell_id;
+    // The clock input.
+    uint32_t clock;
+    // The data input.
+    uint32_t data;
+    // The output that gives the loaded data, or NPNIDX_NO_PIN.
+    uint32_t output;
+    // The output that gives its complement, or NPNIDX_NO_PIN.
+    uint32_t inverted_output;
+    // Bit i is set if input i must be tied to 0.
+    uint32_t tied_low;
+    // Bit i is set if input i must be tied to 1.
+    uint32_t tied_high;
+} npnidx_flip_flop;
+
+// One phase of one leaf, or a cell's output.
+typedef struct npnidx_timed_signal {
+    // When each edge arrives. INFINITY for a phase that cannot be had.
+    float arrival[2];
+    // The slew of each edge.
+    float slew[2];
+    // What using it adds to the area.
+    double cost;
+    // How much later it gets for each fF of the pin that it drives. It is 0 in a result.
+    float drive_resistance;
+} npnidx_timed_signal;
+
+// The two phases of one leaf.
+typedef struct npnidx_timed_leaf {
+    // The leaf itself.
+    struct npnidx_timed_signal plain;
+    // Its complement.
+    struct npnidx_timed_signal negated;
+} npnidx_timed_leaf;
+
+// What npnidx_matches_best_loaded chose.
+typedef struct npnidx_loaded_choice {
+    // Whether there is a choice. If not, the signal's arrivals and cost are INFINITY.
+    bool found;
+    // Whether the load is past the output's `max_capacitance`.
+    bool is_overloaded;
+    // The output. Its cost is the cell's area plus the costs of the signals on its pins.
+    struct npnidx_timed_signal signal;
+    // The cell and its wiring.
+    struct npnidx_binding binding;
+    // What the cell adds to the load on each leaf.
+    float capacitances[NPNIDX_MAX_PINS][2];
+} npnidx_loaded_choice;
+
+// A table over slew and load.
+typedef struct npnidx_host_table {
+    // The length of `slews`.
+    size_t slew_count;
+    // The first axis, rising.
+    const float *slews;
+    // The length of `loads`.
+    size_t load_count;
+    // The second axis, rising. For a setup time, these are the slews of the data.
+    const float *loads;
+    // For each slew, the values at all loads.
+    const float *values;
+} npnidx_host_table;
+
+// A timing arc.
+typedef struct npnidx_host_arc {
+    // Where it starts.
+    struct npnidx_terminal from;
+    // Where it ends: an input for a setup time, else an output.
+    struct npnidx_terminal to;
+    // What it times.
+    npnidx_arc_kind kind;
+    // Its sense.
+    npnidx_sense sense;
+    // Its condition, or NULL.
+    const char *when;
+    // The delay to each edge of its end, or NULL for an edge that does not occur.
+    const struct npnidx_host_table *delays[2];
+    // The slew of each edge of its end, or NULL.
+    const struct npnidx_host_table *slews[2];
+} npnidx_host_arc;
+
+// A flip-flop or latch. Its functions have the cell's inputs, and then the state.
+typedef struct npnidx_host_register {
+    // Whether it is a latch.
+    bool is_latch;
+    // As in npnidx_register.
+    int8_t clear_and_preset[2];
+    // A flip-flop loads when this rises. A latch is open while it is 1.
+    const uint64_t *clock;
+    // What is loaded.
+    const uint64_t *next_state;
+    // While this is 1 the state is 0. It may be NULL.
+    const uint64_t *clear;
+    // While this is 1 the state is 1. It may be NULL.
+    const uint64_t *preset;
+} npnidx_host_register;
+
+// The timing of a host's cell. Each pointer may be NULL.
+typedef struct npnidx_host_timing {
+    // The length of `arcs`.
+    size_t arc_count;
+    // An input and an output that no arc joins get one from their fixed delay.
+    const struct npnidx_host_arc *arcs;
+    // One for each input.
+    const struct npnidx_pin_timing *inputs;
+    // One for each output.
+    const struct npnidx_pin_timing *outputs;
+    // With this, each output's `truth` has the state as one more input, and `delays` is not read.
+    const struct npnidx_host_register *state;
+    // "ordinary", "clock" or "delay".
+    const char *role;
+    // The leakage power, in nW.
+    float leakage;
+} npnidx_host_timing;
 
 // Success.
 #define NPNIDX_OK 0
@@ -242,6 +459,63 @@ typedef struct npnidx_transform {
 
 // The area, among the choices that arrive by the required time.
 #define NPNIDX_GOAL_AREA_BY 2
+
+// From 0 to 1.
+#define NPNIDX_RISE 0
+
+// From 1 to 0.
+#define NPNIDX_FALL 1
+
+// A rise causes a rise.
+#define NPNIDX_SENSE_POSITIVE 0
+
+// A rise causes a fall.
+#define NPNIDX_SENSE_NEGATIVE 1
+
+// Either edge can cause either.
+#define NPNIDX_SENSE_NON_UNATE 2
+
+// A path through logic, or through an open latch.
+#define NPNIDX_ARC_COMBINATIONAL 0
+
+// From a rising clock to an output.
+#define NPNIDX_ARC_RISING_EDGE 1
+
+// From a falling clock to an output.
+#define NPNIDX_ARC_FALLING_EDGE 2
+
+// From an asynchronous input that lowers the output.
+#define NPNIDX_ARC_CLEAR 3
+
+// From an asynchronous input that raises the output.
+#define NPNIDX_ARC_PRESET 4
+
+// From the input that makes a three-state output drive.
+#define NPNIDX_ARC_ENABLE 5
+
+// From the input that makes a three-state output float.
+#define NPNIDX_ARC_DISABLE 6
+
+// From a rising clock to an input, which must be steady that long before it.
+#define NPNIDX_ARC_SETUP_RISING 7
+
+// The same, for a falling clock.
+#define NPNIDX_ARC_SETUP_FALLING 8
+
+// A flip-flop loads when this rises. A latch is open while it is 1.
+#define NPNIDX_REGISTER_CLOCK 0
+
+// What is loaded.
+#define NPNIDX_REGISTER_NEXT_STATE 1
+
+// While this is 1 the state is 0.
+#define NPNIDX_REGISTER_CLEAR 2
+
+// While this is 1 the state is 1.
+#define NPNIDX_REGISTER_PRESET 3
+
+// The cell's first output. Add the position of a later one.
+#define NPNIDX_REGISTER_OUTPUT 4
 
 #ifdef __cplusplus
 extern "C" {
@@ -342,6 +616,12 @@ size_t npnidx_index_cell_count(const struct npnidx_index *index);
 
 // A cell, counted from 0 in the order read, or NULL past the last.
 const struct npnidx_cell *npnidx_index_cell(const struct npnidx_index *index, size_t cell_id);
+
+// Lists every class, in the order of their numbers, as the matches of its own canonical form.
+npnidx_result npnidx_index_classes(const struct npnidx_index *index,
+                                   struct npnidx_matches *classes,
+                                   size_t capacity,
+                                   size_t *count);
 
 // Lists the inverters, cheapest first. Nothing in these bindings is negated.
 npnidx_result npnidx_index_inverters(const struct npnidx_index *index,
@@ -535,6 +815,105 @@ npnidx_result npnidx_matches_form(const struct npnidx_matches *matches,
 // own take the leaves that the cut ignores.
 npnidx_result npnidx_matches_transform(const struct npnidx_matches *matches,
                                        struct npnidx_transform *transform);
+
+// Looks up the delay and the output slew of one edge at an arc's end, for the slew at its start
+// and the total load at its end, the output's own capacitance included. For a setup arc, `load`
+// is the slew of the data. An edge that does not occur has a `delay` of NAN. `output_slew` is 0
+// without a table, and may be NULL.
+npnidx_result npnidx_arc_at(const struct npnidx_arc *arc,
+                            npnidx_edge edge,
+                            float slew,
+                            float load,
+                            float *delay,
+                            float *output_slew);
+
+// Copies the delay table of one edge of an arc, or with `of_slew` its slew table. `numbers` gets
+// the slews, then the loads, then for each slew the values at all loads. The two counts are 0 if
+// there is no such table, and are set also when the result is NPNIDX_ERROR_BUFFER_TOO_SMALL.
+npnidx_result npnidx_arc_table(const struct npnidx_arc *arc,
+                               npnidx_edge edge,
+                               bool of_slew,
+                               float *numbers,
+                               size_t capacity,
+                               size_t *slew_count,
+                               size_t *load_count);
+
+// Whether a library or a host gave tables, rather than only intrinsic delays and slopes.
+bool npnidx_index_has_tables(const struct npnidx_index *index);
+
+// Lists the arcs that end at a cell's outputs, then its setup arcs. Two pins may have several
+// arcs, of which a timer takes the worst.
+npnidx_result npnidx_cell_arcs(const struct npnidx_index *index,
+                               size_t cell_id,
+                               struct npnidx_arc *arcs,
+                               size_t capacity,
+                               size_t *count);
+
+// Writes the capacitances and limits of one pin of a cell.
+npnidx_result npnidx_cell_pin_timing(const struct npnidx_index *index,
+                                     size_t cell_id,
+                                     struct npnidx_terminal pin,
+                                     struct npnidx_pin_timing *timing);
+
+// Writes a cell's leakage power, in nW.
+npnidx_result npnidx_cell_leakage(const struct npnidx_index *index, size_t cell_id, float *leakage);
+
+// Writes the mean delay that each fF of load adds to a cell: the stronger it is, the less.
+npnidx_result npnidx_cell_drive_resistance(const struct npnidx_index *index,
+                                           size_t cell_id,
+                                           float *resistance);
+
+// Lists the cells that can take a cell's place, itself included, from weak to strong.
+npnidx_result npnidx_cell_sizes(const struct npnidx_index *index,
+                                size_t cell_id,
+                                struct npnidx_size *sizes,
+                                size_t capacity,
+                                size_t *count);
+
+// Describes a cell's flip-flop or latch, if it has one of one bit and one clock.
+npnidx_result npnidx_cell_register(const struct npnidx_index *index,
+                                   size_t cell_id,
+                                   struct npnidx_register *description);
+
+// Writes one function of a cell's register. Its inputs are the cell's, and then the state.
+// `function` has room for `capacity` words.
+npnidx_result npnidx_cell_register_function(const struct npnidx_index *index,
+                                            size_t cell_id,
+                                            npnidx_register_part part,
+                                            uint64_t *function,
+                                            size_t capacity);
+
+// Lists the plain D flip-flops that load on this edge of their clock, smallest first. Where a
+// library has none, it lists those that become plain once their other inputs are tied.
+npnidx_result npnidx_index_flip_flops(const struct npnidx_index *index,
+                                      npnidx_edge edge,
+                                      struct npnidx_flip_flop *flip_flops,
+                                      size_t capacity,
+                                      size_t *count);
+
+// As npnidx_matches_best, with the library's tables: chooses cell, size and pin order for the
+// loads on the rising and the falling output. The goal's time is that of the later edge. A cell
+// that the load is too large for is chosen only if no other meets the goal.
+npnidx_result npnidx_matches_best_loaded(const struct npnidx_matches *matches,
+                                         bool output_negated,
+                                         const struct npnidx_timed_leaf *leaves,
+                                         size_t leaf_count,
+                                         float rise_load,
+                                         float fall_load,
+                                         npnidx_goal goal,
+                                         double required_time,
+                                         struct npnidx_loaded_choice *choice);
+
+// As npnidx_builder_add_cell, with the cell's tables, limits and register.
+npnidx_result npnidx_builder_add_timed_cell(struct npnidx_builder *builder,
+                                            const char *name,
+                                            double area,
+                                            size_t input_count,
+                                            const char *const *inputs,
+                                            const double *capacitances,
+                                            size_t output_count,
+                                            const struct npnidx_host_output *outputs,
+                                            const struct npnidx_host_timing *timing);
 
 #ifdef __cplusplus
 }  // extern "C"

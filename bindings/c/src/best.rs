@@ -7,7 +7,7 @@ use npnidx::{Goal, Signal};
 use crate::arguments::{array, required};
 use crate::binding::{NPNIDX_MAX_PINS, npnidx_binding};
 use crate::lookup::npnidx_matches;
-use crate::result::{Failure, NPNIDX_OK, guard, npnidx_result};
+use crate::result::{Failure, NPNIDX_OK, Result, guard, npnidx_result};
 
 /// What npnidx_matches_best makes smallest.
 pub type npnidx_goal = u32;
@@ -18,6 +18,15 @@ pub const NPNIDX_GOAL_DELAY: npnidx_goal = 0;
 pub const NPNIDX_GOAL_AREA: npnidx_goal = 1;
 /// The area, among the choices that arrive by the required time.
 pub const NPNIDX_GOAL_AREA_BY: npnidx_goal = 2;
+
+pub(crate) fn goal(goal: npnidx_goal, required_time: f64) -> Result<Goal> {
+    match goal {
+        NPNIDX_GOAL_DELAY => Ok(Goal::Delay),
+        NPNIDX_GOAL_AREA => Ok(Goal::Area),
+        NPNIDX_GOAL_AREA_BY => Ok(Goal::AreaBy(required_time)),
+        _ => Err(Failure::argument(format_args!("there is no goal {goal}"))),
+    }
+}
 
 /// One phase of one leaf.
 #[repr(C)]
@@ -71,12 +80,7 @@ pub unsafe extern "C" fn npnidx_matches_best(
             // No index has this cell, so it cannot pass for a binding.
             binding: npnidx_binding { cell_id: u32::MAX, ..Default::default() },
         });
-        let goal = match goal {
-            NPNIDX_GOAL_DELAY => Goal::Delay,
-            NPNIDX_GOAL_AREA => Goal::Area,
-            NPNIDX_GOAL_AREA_BY => Goal::AreaBy(required_time),
-            _ => return Err(Failure::argument(format_args!("there is no goal {goal}"))),
-        };
+        let goal = self::goal(goal, required_time)?;
         // SAFETY: the contract, for no more than `leaf_count`.
         let leaves = unsafe { array("leaves", leaves, leaf_count.min(NPNIDX_MAX_PINS)) }?;
         // Not initialised, since a cut seldom needs a fifth of it.

@@ -48,6 +48,56 @@ fn spent() -> Failure {
     Failure::argument("this builder has already built its index")
 }
 
+impl npnidx_builder {
+    pub(crate) fn get(builder: Option<&mut Self>) -> Result<&mut IndexBuilder> {
+        required("builder", builder)?.inner.as_mut().ok_or_else(spent)
+    }
+}
+
+/// A host's cell with its inputs, from the arguments of npnidx_builder_add_cell.
+///
+/// # Safety
+/// The pointers obey the contract of that function.
+pub(crate) unsafe fn with_inputs(
+    name: *const c_char,
+    area: f64,
+    count: usize,
+    inputs: *const *const c_char,
+    capacitances: *const f64,
+) -> Result<Cell> {
+    word_count(count)?;
+    let known = if capacitances.is_null() { 0 } else { count };
+    // SAFETY: the caller's.
+    unsafe {
+        let mut cell = Cell::new(text("name", name)?, area);
+        let capacitances = array("capacitances", capacitances, known)?;
+        for (pin, &name) in array("inputs", inputs, count)?.iter().enumerate() {
+            let capacitance = capacitances.get(pin).copied().unwrap_or(0.0);
+            cell = cell.with_input(text("inputs[i]", name)?, capacitance);
+        }
+        Ok(cell)
+    }
+}
+
+/// Adds combinational outputs to a cell that has all its inputs.
+///
+/// # Safety
+/// The pointers in `outputs` obey the contract.
+pub(crate) unsafe fn with_outputs(mut cell: Cell, outputs: &[npnidx_host_output]) -> Result<Cell> {
+    let inputs = cell.inputs().len();
+    for output in outputs {
+        // SAFETY: the caller's.
+        cell = unsafe {
+            cell.with_output(
+                text("outputs[i].name", output.name)?,
+                table("outputs[i].truth", inputs, output.truth)?,
+                array("outputs[i].delays", output.delays, inputs)?,
+            )
+        };
+    }
+    Ok(cell)
+}
+
 /// Makes the default options.
 #[unsafe(no_mangle)]
 pub extern "C" fn npnidx_options_new(
@@ -130,9 +180,10 @@ pub extern "C" fn npnidx_builder_new(
     builder: Option<&mut MaybeUninit<*mut npnidx_builder>>,
 ) -> npnidx_result {
     create("builder", builder, || {
-        let inner = IndexBuilder::new(options.map(|o| o.inner.clone()).unwrap_or_default())?;
-        let work_limit = options.and_then(|options| options.work_limit);
-        let inner = work_limit.into_iter().fold(inner, IndexBuilder::with_work_limit);
+        let mut inner = IndexBuilder::new(options.map(|o| o.inner.clone()).unwrap_or_default())?;
+        if let Some(steps) = options.and_then(|options| options.work_limit) {
+            inner = inner.with_work_limit(steps);
+        }
         Ok(npnidx_builder { inner: Some(inner) })
     })
 }
@@ -151,7 +202,7 @@ pub unsafe extern "C" fn npnidx_builder_add_file(
     path: *const c_char,
 ) -> npnidx_result {
     guard(|| {
-        let builder = required("builder", builder)?.inner.as_mut().ok_or_else(spent)?;
+        let builder = npnidx_builder::get(builder)?;
         // SAFETY: the contract.
         builder.add_file(unsafe { file_path(path) }?)?;
         Ok(NPNIDX_OK)
@@ -172,25 +223,11 @@ pub unsafe extern "C" fn npnidx_builder_add_cell(
     outputs: *const npnidx_host_output,
 ) -> npnidx_result {
     guard(|| {
-        let builder = required("builder", builder)?.inner.as_mut().ok_or_else(spent)?;
-        word_count(input_count)?;
-        let known = if capacitances.is_null() { 0 } else { input_count };
+        let builder = npnidx_builder::get(builder)?;
         // SAFETY: the contract, which covers the pointers in `inputs` and `outputs` too.
         let cell = unsafe {
-            let mut cell = Cell::new(text("name", name)?, area);
-            let capacitances = array("capacitances", capacitances, known)?;
-            for (pin, &name) in array("inputs", inputs, input_count)?.iter().enumerate() {
-                let capacitance = capacitances.get(pin).copied().unwrap_or(0.0);
-                cell = cell.with_input(text("inputs[i]", name)?, capacitance);
-            }
-            for output in array("outputs", outputs, output_count)? {
-                cell = cell.with_output(
-                    text("outputs[i].name", output.name)?,
-                    table("outputs[i].truth", input_count, output.truth)?,
-                    array("outputs[i].delays", output.delays, input_count)?,
-                );
-            }
-            cell
+            let cell = with_inputs(name, area, input_count, inputs, capacitances)?;
+            with_outputs(cell, array("outputs", outputs, output_count)?)?
         };
         builder.add_cell(cell)?;
         Ok(NPNIDX_OK)

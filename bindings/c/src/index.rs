@@ -7,21 +7,21 @@ use std::sync::OnceLock;
 use npnidx::Index;
 
 use crate::arguments::{array, create, destroy, file_path, required};
-use crate::cells::Catalogue;
+use crate::cell_structs::CellStructs;
 use crate::result::{NPNIDX_OK, c_string, guard, npnidx_result};
 
 /// A cell library, indexed by NPN class. Any number of threads may use one at once.
 pub struct npnidx_index {
     pub(crate) inner: Index,
     /// Made at first use, which keeps opening cheap.
-    pub(crate) catalogue: OnceLock<Catalogue>,
+    pub(crate) cells: OnceLock<CellStructs>,
     warnings: Vec<CString>,
 }
 
 impl From<Index> for npnidx_index {
     fn from(inner: Index) -> Self {
         let warnings = inner.warnings().iter().map(|w| c_string(&w.to_string())).collect();
-        Self { inner, catalogue: OnceLock::new(), warnings }
+        Self { inner, cells: OnceLock::new(), warnings }
     }
 }
 

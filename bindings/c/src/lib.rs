@@ -8,7 +8,7 @@
 
 #![allow(non_camel_case_types, reason = "types have their C names")]
 
-// In the order of the header.
+// In the order of the header. The blank lines keep rustfmt from sorting them.
 mod result;
 
 mod version;
@@ -16,6 +16,8 @@ mod version;
 mod index;
 
 mod builder;
+
+mod cell_structs;
 
 mod cells;
 
@@ -31,6 +33,18 @@ mod best;
 
 mod care;
 
+mod canonicalizer;
+
 mod canon;
+
+mod arcs;
+
+mod timing;
+
+mod registers;
+
+mod loaded;
+
+mod host_timing;
 
 mod arguments;

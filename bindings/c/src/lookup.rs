@@ -6,7 +6,7 @@ use std::slice::from_mut;
 use npnidx::{Index, Matches};
 
 use crate::arguments::{Store, array, buffer, required, table, word_count};
-use crate::canon::npnidx_canonicalizer;
+use crate::canonicalizer::npnidx_canonicalizer;
 use crate::index::npnidx_index;
 use crate::result::{Failure, NPNIDX_OK, Result, guard, npnidx_result};
 

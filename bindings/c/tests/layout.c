@@ -30,7 +30,18 @@ void test_layout(void) {
     AT(transform, inputs, 2);
     SIZE(signal, 16), AT(signal, arrival, 0), AT(signal, cost, 8);
     SIZE(leaf, 32), AT(leaf, plain, 0), AT(leaf, negated, 16);
+    SIZE(terminal, 8), AT(terminal, position, 0), AT(terminal, is_output, 4);
+    SIZE(pin_timing, 24), AT(pin_timing, max_capacitance, 8), AT(pin_timing, fanout_load, 20);
+    SIZE(size, 100), AT(size, cell_id, 0), AT(size, inputs, 4), AT(size, outputs, 36);
+    SIZE(flip_flop, 28), AT(flip_flop, output, 12), AT(flip_flop, tied_high, 24);
+    SIZE(register, 16), AT(register, clear_and_preset, 4), AT(register, clock_pin, 8);
     if (sizeof(void *) != 8) return;
+
+    SIZE(arc, 96), AT(arc, kind, 16), AT(arc, causes, 24), AT(arc, when, 32);
+    SIZE(timed_signal, 32), AT(timed_signal, cost, 16), SIZE(timed_leaf, 64);
+    SIZE(loaded_choice, 384), AT(loaded_choice, signal, 8), AT(loaded_choice, binding, 40);
+    SIZE(host_table, 40), SIZE(host_arc, 64), SIZE(host_register, 40), SIZE(host_timing, 56);
+    AT(cell, library, 72), AT(cell, role, 80), AT(cell, dont_use, 88);
 
     SIZE(choice, 112), AT(choice, found, 0), AT(choice, arrival, 8), AT(choice, cost, 16);
     AT(choice, binding, 24);

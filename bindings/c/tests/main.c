@@ -13,6 +13,7 @@ int main(int argc, char **argv) {
     test_matching(sample);
     test_words(sample);
     test_misuse(sample);
+    test_timing(argv[2]);
     npnidx_index_free(sample);
     printf("npnidx %s passed\n", npnidx_version());
     return 0;

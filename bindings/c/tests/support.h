@@ -67,13 +67,15 @@ static inline void wide_cut(uint64_t table[8]) {
     }
 }
 
-// Each takes the index of sample.genlib. The working directory is the test's own.
+// They take the index of sample.genlib, or the path of sample.lib.
+// The working directory is the test's own.
 void test_layout(void);
 void test_building(const npnidx_index *sample, const char *liberty);
 void test_functions(const npnidx_index *sample);
 void test_matching(const npnidx_index *sample);
 void test_words(const npnidx_index *sample);
 void test_misuse(const npnidx_index *sample);
+void test_timing(const char *liberty);
 void test_threads(const npnidx_index *sample);
 
 #endif

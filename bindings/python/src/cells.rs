@@ -42,6 +42,24 @@ impl Cell {
         self.inner.note()
     }
 
+    /// The name of its Liberty library.
+    #[getter]
+    fn library(&self) -> Option<&str> {
+        self.inner.library()
+    }
+
+    /// "ordinary", or "clock" or "delay" for a cell that is meant for clock trees or hold times.
+    #[getter]
+    fn role(&self) -> &str {
+        self.inner.role().as_str()
+    }
+
+    /// Whether the library or an option bars it. A barred flip-flop is still "sequential".
+    #[getter]
+    fn dont_use(&self) -> bool {
+        self.inner.is_dont_use()
+    }
+
     /// The area, as the library has it.
     #[getter]
     fn area(&self) -> f64 {

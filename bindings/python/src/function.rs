@@ -15,7 +15,7 @@ type Table = npnidx::TruthTable;
 /// It is made from an int and a number of inputs, a hex table or an expression. Bit m of int() is
 /// the value at minterm m, and input 0 is bit 0 of m. str() gives the hex table.
 #[pyclass(module = "npnidx", frozen, eq, hash)]
-#[derive(PartialEq, Hash)]
+#[derive(Clone, PartialEq, Hash)]
 pub struct TruthTable(pub Table);
 
 #[pymethods]

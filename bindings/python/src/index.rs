@@ -16,6 +16,8 @@ use crate::error::{OrRaise, invalid};
 use crate::matches::{CareMatches, Matches};
 use crate::netlist::Netlist;
 use crate::owner::{Leaves, Origin, Owner};
+use crate::registers::FlipFlop;
+use crate::timing::{self, CellName, CellTiming};
 use crate::{best, function, mapping};
 
 /// A cell library, indexed by NPN class. It is immutable, and threads may share it.
@@ -241,6 +243,34 @@ impl Index {
         let origin = self.origin(leaves);
         let lists = found.iter().map(|multi| origin.list(multi.outputs().iter().copied(), None));
         lists.map(|bindings| PyTuple::new(py, bindings)).collect()
+    }
+
+    /// Every class, in the order of their numbers, as the matches of its own canonical form.
+    fn classes(&self) -> Vec<Matches> {
+        let wrap = |inner: npnidx::Matches<'static>| {
+            let leaves = Leaves::Letters(inner.form().map_or(0, |form| form.inputs()));
+            Matches { inner, origin: self.origin(leaves) }
+        };
+        self.owner.index().classes().map(wrap).collect()
+    }
+
+    /// Whether the library has tables, rather than only a genlib's block and fanout delays.
+    #[getter]
+    fn has_tables(&self) -> bool {
+        self.owner.index().has_tables()
+    }
+
+    /// The arcs, pins, leakage, register and sizes of a cell, or of the cell with this name.
+    fn timing(&self, cell: CellName<'_>) -> PyResult<CellTiming> {
+        CellTiming::new(&self.owner, &cell)
+    }
+
+    /// The plain D flip-flops that load on this edge, "rise" or "fall", smallest first. Where a
+    /// library has none, these are the ones that become plain once their other inputs are tied.
+    #[pyo3(signature = (edge="rise"))]
+    fn flip_flops(&self, py: Python<'_>, edge: &str) -> PyResult<Vec<FlipFlop>> {
+        let found = self.owner.index().timing().or_raise()?.flip_flops(timing::edge(edge)?);
+        found.iter().map(|found| FlipFlop::new(py, &self.owner, found)).collect()
     }
 
     /// The inverters, cheapest first.

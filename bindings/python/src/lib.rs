@@ -8,10 +8,13 @@ mod cells;
 mod error;
 mod function;
 mod index;
+mod loaded;
 mod mapping;
 mod matches;
 mod netlist;
 mod owner;
+mod registers;
+mod timing;
 mod words;
 
 #[pyo3::pymodule]
@@ -24,8 +27,11 @@ mod _native {
         cells::{Cell, Output},
         function::TruthTable,
         index::Index,
+        loaded::{LoadedChoice, TimedSignal},
         matches::{CareMatches, Matches},
         netlist::Netlist,
+        registers::{FlipFlop, Register},
+        timing::{Arc, CellTiming, PinTiming, Size, Table},
     };
 
     #[pymodule_export]

@@ -8,6 +8,7 @@ use crate::binding::Binding;
 use crate::canon::Transform;
 use crate::error::OrRaise;
 use crate::function::TruthTable;
+use crate::loaded::{self, LoadedChoice, PerEdge};
 use crate::owner::Origin;
 use crate::python_bool;
 
@@ -82,6 +83,25 @@ impl Matches {
             arrival: choice.arrival(),
             cost: choice.cost(),
         }))
+    }
+
+    /// As best, with the library's tables: the best cell, size and pin order for a load in fF,
+    /// which is one number or a pair (rise, fall).
+    ///
+    /// Each leaf is a pair (plain, negated), each a TimedSignal or None if it cannot be had.
+    #[pyo3(signature = (leaves, load, *, output_negated=false, goal="delay", required_time=None))]
+    fn best_loaded(
+        &self,
+        leaves: &Bound<'_, PyAny>,
+        load: PerEdge,
+        output_negated: bool,
+        goal: &str,
+        required_time: Option<f64>,
+    ) -> PyResult<Option<LoadedChoice>> {
+        let (signals, goal) = (loaded::signals(leaves)?, best::goal(goal, required_time)?);
+        let choice =
+            self.inner.best_loaded(output_negated, &signals, load.into(), goal).or_raise()?;
+        choice.map(|choice| LoadedChoice::new(leaves.py(), &self.origin, choice)).transpose()
     }
 
     fn __bool__(&self) -> bool {

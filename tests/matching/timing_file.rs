@@ -1,10 +1,13 @@
-//! The timing sections of an index file: absent, damaged and forged.
+//! The timing sections of an index file: kept, absent, damaged and forged.
 
 use std::ops::Range;
 use std::path::Path;
 
 use fastrand::Rng;
-use npnidx::{BuildOptions, Edge, ErrorKind, Goal, Index, IndexBuilder, TimedSignal};
+use npnidx::{
+    BuildOptions, Edge, ErrorKind, Goal, Index, IndexBuilder, NetworkOptions, Networks, Role,
+    TimedSignal,
+};
 
 use crate::common::{index_of, sample};
 
@@ -34,6 +37,50 @@ fn an_index_of_format_version_1_says_to_build_it_again() {
         error.kind() == ErrorKind::UnsupportedVersion && error.message().contains("build it again")
     );
     assert!(!index.has_tables() && index.classes().len() == index.class_count());
+}
+
+/// The file is as the first release of its format wrote it, from `v2.lib` beside it.
+#[test]
+fn an_index_of_format_version_2_opens_whole() {
+    let directory = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/indexes");
+    let (source, path) = (directory.join("v2.lib"), directory.join("v2.npnidx"));
+    let options = BuildOptions::new().with_dont_use("dff_big").with_slew(10.0).with_load(2.0);
+    if std::env::var_os("NPNIDX_UPDATE_INDEX").is_some() {
+        let mut builder = IndexBuilder::new(options.clone()).unwrap();
+        builder.add_file(&source).unwrap();
+        let few = NetworkOptions::new().with_classes(20);
+        builder.build().unwrap().with_networks(&few).unwrap().save(&path).unwrap();
+    }
+    let index = Index::open(path).unwrap();
+    assert_eq!((index.format_version(), index.options()), (2, &options));
+    assert!(!sections(index.as_bytes(), "TAIL ").is_empty());
+    index.verify().unwrap();
+    index.verify_sources([source]).unwrap();
+
+    let cells = index.cells();
+    assert_eq!(
+        (cells[1].library(), cells[1].role(), cells[4].is_dont_use()),
+        (Some("v2"), Role::Clock, true)
+    );
+    let cut = "a & !b".parse().unwrap();
+    index.lookup(&cut).unwrap().bindings().next().unwrap().check(&cut).unwrap();
+
+    let library = index.timing().unwrap();
+    let (inverter, flop) = (library.cell(0), &library.flip_flops(Edge::Rise)[0]);
+    assert_eq!(inverter.arcs().next().unwrap().at(Edge::Rise, 60.0, 3.0), Some((25.0, 30.0)));
+    let (input, output) = (inverter.input(0), inverter.output(0));
+    assert_eq!((input.capacitance(Edge::Rise), input.max_transition()), (1.5, Some(500.0)));
+    assert_eq!((output.max_capacitance(), inverter.leakage()), (Some(40.0), Some(0.5)));
+    assert_eq!(library.cell(2).arcs().next().unwrap().when(), Some("B"));
+    assert_eq!(
+        (flop.cell_id(), flop.inverted_output(), flop.ties()),
+        (3, Some(0), &[(1, true)][..])
+    );
+    assert_eq!(library.cell(3).setups().next().unwrap().at(Edge::Rise, 0.0, 0.0), Some((7.0, 0.0)));
+
+    let (networks, parity) = (Networks::new(&index).unwrap(), "a ^ b ^ c".parse().unwrap());
+    assert!(index.has_tables() && index.has_networks());
+    networks.lookup(&parity).unwrap().iter().next().unwrap().check(&parity).unwrap();
 }
 
 #[test]

@@ -17,11 +17,6 @@ pub fn section(file: &[u8], name: &str) -> Range<usize> {
 /// Sets the checksums of a file with a tail, whose section table is as it was.
 pub fn reseal(file: &mut [u8]) {
     let tail = section(file, "TAIL");
-    reseal_at(file, tail);
-}
-
-/// As [`reseal`], for a file whose tail is known to be here.
-pub fn reseal_at(file: &mut [u8], tail: Range<usize>) {
     let (checked, sums) = file.split_at_mut(tail.end);
     let blocks = checked[tail.start..].chunks(BLOCK).zip(sums.as_chunks_mut().0);
     for (number, (block, sum)) in (0..).zip(blocks) {

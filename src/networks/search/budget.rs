@@ -1,7 +1,7 @@
 //! How the size that is asked for is shared out among widths and among classes.
 //!
-//! The numbers are set so that time and bytes grow about in proportion to the size. They were chosen
-//! on foundry libraries, as the points past which cuts of real circuits gain less than 1% in area.
+//! The numbers are empirical. With them, time and bytes grow about in proportion to the size, and the
+//! default size takes seconds and under 30 MB on a foundry library.
 
 use std::ops::RangeInclusive;
 

@@ -12,6 +12,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::class::{Class, ClassId, Classes, Composition, INNER};
 use crate::networks::wiring::{Signals, Wiring};
+use crate::truth::bits::set_bits;
 use crate::truth::word::{self, INPUT, INPUTS};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -170,7 +171,7 @@ fn place(classes: &Classes, site: Site) -> Vec<Placement> {
         for (wiring, taken) in partial {
             let next_new = new & !taken & (new & !taken).wrapping_neg();
             let choices = (old | next_new | required & 1 << INPUTS) & !taken;
-            for leaf in crate::truth::bits::set_bits(choices) {
+            for leaf in set_bits(choices) {
                 let taken = taken | 1 << leaf;
                 let literal = if leaf == INPUTS { INNER } else { 2 * leaf as u8 };
                 let phases = if next_new == 1 << leaf { 1 } else { 2 };

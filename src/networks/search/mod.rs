@@ -3,7 +3,7 @@
 //! Take a gate off the bottom or the top of a best network, and what remains is a best network for
 //! some other function. So the search builds classes from classes: a *composition* puts one class
 //! in place of an input of another, and one of the two is a gate. Finding a composition takes a
-//! canonical form, once, whatever the phases and cells. [`select`] then combines the networks of
+//! canonical form, once, whatever the phases and cells. [`mod@select`] then combines the networks of
 //! its two parts, which takes only additions.
 //!
 //! There are far too many compositions to try them all. They are taken in the order of their
@@ -18,6 +18,7 @@ mod budget;
 mod class;
 mod decompose;
 mod expand;
+mod finish;
 mod join;
 mod parallel;
 mod parts;
@@ -27,17 +28,14 @@ mod table;
 
 use std::ops::RangeInclusive;
 
-use hashbrown::HashMap;
-
 use self::budget::{Allowance, Budget};
 use self::class::{ClassId, Classes, Composition};
 use self::expand::{Job, Placements, Side};
 use self::parts::Parts;
-use super::body::Gates;
 use super::classify::{NARROW, NARROW_TABLE, classify, inputs_of};
 use super::options::NetworkOptions;
 use super::preference::preferred_outputs;
-use super::tables::{ClassRecord, NetworkRecord, Tables};
+use super::tables::Tables;
 use super::tied;
 use crate::Index;
 use crate::truth::word;
@@ -49,9 +47,6 @@ const LIGHTEST_GATE: u8 = 3;
 
 pub(super) fn derive<'a>(index: &'a Index, options: &NetworkOptions) -> Tables<'a> {
     let mut search = Search::new(index, options);
-    let narrow_forms = |widths: RangeInclusive<usize>| {
-        NARROW_TABLE.forms.iter().copied().filter(move |&form| widths.contains(&inputs_of(form)))
-    };
     // The basic gates need networks before anything can be built from them.
     decompose::decompose(&mut search.classes, narrow_forms(2..=3));
     search.settle();
@@ -66,7 +61,12 @@ pub(super) fn derive<'a>(index: &'a Index, options: &NetworkOptions) -> Tables<'
     // By now most of these lose to known networks at a glance.
     decompose::decompose(&mut search.classes, narrow_forms(NARROW..=NARROW));
     search.settle();
-    search.into_tables()
+    finish::tables(search.parts, &search.classes)
+}
+
+/// The forms of all classes of these widths, which are at most [`NARROW`].
+fn narrow_forms(widths: RangeInclusive<usize>) -> impl Iterator<Item = u64> {
+    NARROW_TABLE.forms.iter().copied().filter(move |&form| widths.contains(&inputs_of(form)))
 }
 
 struct Search<'a> {
@@ -139,17 +139,10 @@ impl<'a> Search<'a> {
             gates[usize::from(classes[gate].gate_weight)].push(gate);
         }
         // Once every narrow class has networks, a job that costs more than any of them is in vain.
-        let bound_of =
-            |&form: &u64| classes.find(form).map_or(f32::INFINITY, |id| classes[id].bound);
-        let useless = match *budget.leaves.end() {
-            ..=NARROW => NARROW_TABLE
-                .forms
-                .iter()
-                .filter(|&&f| inputs_of(f) >= 2)
-                .map(bound_of)
-                .fold(0.0, f32::max),
-            _ => f32::INFINITY,
-        };
+        let narrow = narrow_forms(2..=NARROW).map(|form| classes.find(form));
+        let bounds = narrow.map(|id| id.map_or(f32::INFINITY, |id| classes[id].bound));
+        let is_narrow = *budget.leaves.end() <= NARROW;
+        let useless = if is_narrow { bounds.fold(0.0, f32::max) } else { f32::INFINITY };
 
         let mut jobs = Vec::new();
         for base in classes.ids().filter(has_entries).filter(|&id| classes[id].weight < weight) {
@@ -192,6 +185,7 @@ impl<'a> Search<'a> {
         (tried, found)
     }
 
+    /// Records a composition, and its class if that is new and the budget has room for it.
     fn add(&mut self, form: u64, composition: Composition, weight: u8, budget: &mut Budget) {
         let id = match self.classes.find(form) {
             Some(id) => id,
@@ -242,13 +236,9 @@ impl<'a> Search<'a> {
     fn select(&mut self, ids: &[ClassId]) {
         self.round += 1;
         let selections = parallel::map(self.threads, ids, |&id| {
-            select::select(
-                &self.parts,
-                &self.classes,
-                &self.classes[id],
-                Allowance::of(&self.classes[id], self.size),
-                self.round,
-            )
+            let class = &self.classes[id];
+            let allowance = Allowance::of(class, self.size);
+            select::select(&self.parts, &self.classes, class, allowance, self.round)
         });
         for (&id, selection) in ids.iter().zip(selections) {
             let class = &mut self.classes[id];
@@ -259,36 +249,5 @@ impl<'a> Search<'a> {
                 (class.entries, class.changed_in) = (entries, self.round);
             }
         }
-    }
-
-    fn into_tables(self) -> Tables<'a> {
-        let (mut classes, mut networks, mut bodies) = (Vec::new(), Vec::new(), Vec::new());
-        let mut starts = HashMap::new();
-        // The narrow classes go first, since the first classes get the quickest lookups.
-        let mut order: Vec<_> = self.classes.ids().map(|id| &self.classes[id]).collect();
-        order.sort_by_key(|class| class.inputs > NARROW);
-        for class in order {
-            if class.entries.is_empty() || class.second.is_some() {
-                continue;
-            }
-            let first = networks.len();
-            starts.clear();
-            for entry in &class.entries {
-                let start = *starts.entry(&entry.body[..]).or_insert_with(|| {
-                    bodies.extend_from_slice(&entry.body);
-                    (bodies.len() - entry.body.len()) as u32
-                });
-                let area = Gates::new(&self.parts.kinds, &entry.body).area();
-                networks.push(NetworkRecord::new(area, start, entry.wiring, entry.needs));
-            }
-            networks[first..].sort_by(|a, b| a.area.get().total_cmp(&b.area.get()));
-            let (first, count) = (first as u32, class.entries.len() as u32);
-            classes.push(ClassRecord {
-                form: class.form.into(),
-                first: first.into(),
-                count: count.into(),
-            });
-        }
-        Tables::new(self.parts.kinds, self.parts.auxiliary, classes, networks, bodies)
     }
 }

@@ -68,7 +68,8 @@ impl<'a> Parts<'a> {
         };
         for constants in 1..4 {
             let area = parts.auxiliary.supply(constants, false).area / parts.unit_size;
-            parts.constants_cost[constants] = (area + TIE_BREAK) as f32;
+            let capped = if area.is_finite() { area.min(LARGEST) } else { area };
+            parts.constants_cost[constants] = (capped + TIE_BREAK) as f32;
         }
         if let Some(gate) = parts.auxiliary.get(Role::Inverter).cloned() {
             let kind = parts.kind(gate.source).expect("this is the first kind");

@@ -23,10 +23,10 @@ use crate::{Canonicalizer, TruthTable};
 /// Wider cells are not searched, because a step takes time in proportion to the truth table.
 const MAX_INPUTS: usize = 12;
 /// The budget for steps that do not join symmetric inputs, in minterms of the tables that they
-/// start from. No foundry library is known to exhaust it; it bounds the time on generated ones.
+/// start from. It bounds the time on libraries of thousands of functions to a fraction of a second.
 const BUDGET: usize = 2_000_000;
 
-/// The cells to build from. No cell supersedes another, but for a plain cell that a tied one does.
+/// The cells to build from.
 pub(in crate::networks) struct Found<'a> {
     /// The smallest cell of each function, as it stands.
     pub(in crate::networks) plain: Vec<TiedCell<'a>>,

@@ -38,20 +38,23 @@ fn examine(network: Network<'_>, cut: &TruthTable, is_exact: bool) {
         area += if gate.shares_instance() { 0.0 } else { gate.cell().area() };
         let (mut inputs, mut delays) = (Vec::new(), [f64::NEG_INFINITY; 6]);
         for (net, timing) in gate.pins().zip(gate.output().timings()) {
-            let (value, mut from);
-            from = [f64::NEG_INFINITY; 6];
-            match net {
+            let mut from = [f64::NEG_INFINITY; 6];
+            let value = match net {
                 Net::Leaf { leaf, negated } => {
                     assert!(!(is_exact && negated), "{network}");
                     used[usize::from(negated)] |= 1 << leaf;
-                    (value, from[leaf]) = (if negated { !LEAVES[leaf] } else { LEAVES[leaf] }, 0.0);
+                    from[leaf] = 0.0;
+                    LEAVES[leaf] ^ u64::from(negated).wrapping_neg()
                 }
                 Net::Constant(level) => {
                     assert!(!is_exact, "{network}");
-                    value = u64::from(level).wrapping_neg();
+                    u64::from(level).wrapping_neg()
                 }
-                Net::Gate(fanin) => (value, from) = gates[fanin],
-            }
+                Net::Gate(fanin) => {
+                    from = gates[fanin].1;
+                    gates[fanin].0
+                }
+            };
             inputs.push(value);
             delays = std::array::from_fn(|leaf| delays[leaf].max(from[leaf] + timing.delay()));
         }

@@ -1,0 +1,320 @@
+//! Networks of cells, and cells with tied pins.
+
+use std::sync::Arc;
+
+use npnidx::{NetworkOptions, TruthTable};
+use pyo3::prelude::*;
+use pyo3::types::PyTuple;
+
+use crate::cells::{Cell, Output};
+use crate::error::OrRaise;
+use crate::function;
+use crate::index::Index;
+use crate::owner::{Leaves, Origin, Owner};
+
+/// The options of a set of networks; `None` is the size of `npnidx build --networks`.
+pub fn options(classes: Option<usize>, threads: usize) -> NetworkOptions {
+    let options = NetworkOptions::new().with_threads(threads);
+    match classes {
+        Some(classes) => options.with_classes(classes),
+        None => options,
+    }
+}
+
+/// Small networks of a library's cells, for functions of up to 6 inputs. Threads may share it.
+///
+/// These are the networks that the index stores, or else a small set that is derived now. Given
+/// `classes`, a set with about that many classes of 5 and 6 inputs is derived.
+#[pyclass(module = "npnidx", frozen)]
+pub struct Networks {
+    inner: npnidx::Networks<'static>,
+    owner: Owner,
+}
+
+#[pymethods]
+impl Networks {
+    #[new]
+    #[pyo3(signature = (index, *, classes=None, threads=0))]
+    fn new(py: Python<'_>, index: &Index, classes: Option<usize>, threads: usize) -> PyResult<Self> {
+        let owner = index.owner.clone();
+        let inner = py.detach(|| match classes {
+            Some(_) => Ok(npnidx::Networks::derive(owner.index(), &options(classes, threads))),
+            None => npnidx::Networks::new(owner.index()),
+        });
+        Ok(Self { inner: inner.or_raise()?, owner })
+    }
+
+    /// The number of NPN classes that have networks.
+    #[getter]
+    fn class_count(&self) -> usize {
+        self.inner.class_count()
+    }
+
+    /// The networks that compute a function, smallest first.
+    ///
+    /// Exact ones have their inverters and ties as gates, and each is faster than the one before.
+    /// The others have free negations and constants, which their areas and delays leave out.
+    #[pyo3(signature = (function, inputs=None, *, exact=true))]
+    fn lookup(
+        this: &Bound<'_, Self>,
+        function: &Bound<'_, PyAny>,
+        inputs: Option<usize>,
+        exact: bool,
+    ) -> PyResult<Vec<Network>> {
+        let (cut, leaves) = function::one(function, inputs)?;
+        let matches = this.get().inner.lookup(&cut).or_raise()?;
+        let count = if exact { matches.exact().count() } else { matches.iter().len() };
+        let query = Arc::new(Query { networks: this.clone().unbind(), cut, leaves, exact });
+        Ok((0..count).map(|position| Network { query: query.clone(), position }).collect())
+    }
+
+    fn __repr__(&self) -> String {
+        format!("<Networks classes={}>", self.class_count())
+    }
+}
+
+struct Query {
+    networks: Py<Networks>,
+    cut: TruthTable,
+    leaves: Leaves,
+    exact: bool,
+}
+
+/// Cells wired to each other and to the leaves, so that the last one computes a function.
+#[pyclass(module = "npnidx", frozen)]
+pub struct Network {
+    /// A network borrows from its set, which Python cannot express, so it is looked up at each use.
+    query: Arc<Query>,
+    position: usize,
+}
+
+impl Network {
+    fn inner(&self) -> npnidx::Network<'_> {
+        let matches = self.query.networks.get().inner.lookup(&self.query.cut).ok();
+        let found = matches.and_then(|matches| match self.query.exact {
+            true => matches.exact().nth(self.position),
+            false => matches.iter().nth(self.position),
+        });
+        found.expect("a lookup gives the same networks each time")
+    }
+
+    fn each_gate(&self) -> Vec<Gate> {
+        let owner = self.query.networks.get().owner.clone();
+        let origin = Origin { owner, leaves: self.query.leaves.clone() };
+        let gate = |gate: npnidx::NetworkGate<'_>| Gate {
+            cell_id: gate.cell_id(),
+            output_id: gate.output_id(),
+            shares_instance: gate.shares_instance(),
+            nets: gate.pins().collect(),
+            origin: origin.clone(),
+        };
+        self.inner().gates().map(gate).collect()
+    }
+}
+
+#[pymethods]
+impl Network {
+    /// The area of the cells.
+    #[getter]
+    fn area(&self) -> f64 {
+        self.inner().area()
+    }
+
+    /// The delay from the slowest leaf.
+    #[getter]
+    fn delay(&self) -> f64 {
+        self.inner().delay()
+    }
+
+    /// The delay from each leaf, or None for a leaf that is on no pin.
+    #[getter]
+    fn delays<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        let delays = &self.inner().delays()[..self.query.cut.inputs()];
+        PyTuple::new(py, delays.iter().map(|&delay| (delay > f64::NEG_INFINITY).then_some(delay)))
+    }
+
+    /// Whether the last gate gives the complement of the function.
+    #[getter]
+    fn output_negated(&self) -> bool {
+        self.inner().output_negated()
+    }
+
+    /// The gates, each after those that it takes a pin from.
+    #[getter]
+    fn gates<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        PyTuple::new(py, self.each_gate())
+    }
+
+    /// Evaluates the network from its cells' truth tables. Raises WrongBindingError if it differs
+    /// from the function.
+    #[pyo3(signature = (function, inputs=None))]
+    fn check(&self, function: &Bound<'_, PyAny>, inputs: Option<usize>) -> PyResult<()> {
+        self.inner().check(&function::one(function, inputs)?.0).or_raise()
+    }
+
+    fn __str__(&self) -> String {
+        let gates = self.each_gate();
+        let line = |(position, gate): (usize, &Gate)| match gate.inner_cell().outputs().len() {
+            _ if position + 1 == gates.len() => gate.as_result(self.output_negated()),
+            1 => format!("n{position} = {}", gate.instance()),
+            _ => format!("n{position}.{}", gate.as_result(false)),
+        };
+        gates.iter().enumerate().map(line).collect::<Vec<_>>().join("; ")
+    }
+
+    fn __repr__(&self) -> String {
+        format!("<Network {}>", self.__str__())
+    }
+}
+
+/// One output of one cell, with a net on each pin.
+#[pyclass(module = "npnidx", frozen, skip_from_py_object)]
+#[derive(Clone)]
+pub struct Gate {
+    cell_id: usize,
+    output_id: usize,
+    /// Whether this is another output of the gate before it, and so not a new instance.
+    #[pyo3(get)]
+    shares_instance: bool,
+    nets: Vec<npnidx::Net>,
+    origin: Origin,
+}
+
+impl Gate {
+    fn inner_cell(&self) -> &'static npnidx::Cell {
+        &self.origin.owner.index().cells()[self.cell_id]
+    }
+
+    fn each_pin(&self) -> impl ExactSizeIterator<Item = Net> {
+        self.inner_cell().inputs().iter().zip(&self.nets).map(|(input, &net)| {
+            let pin = input.name().into();
+            let mut named = Net { pin, leaf: None, negated: false, constant: None, gate: None };
+            match net {
+                npnidx::Net::Leaf { leaf, negated } => (named.leaf, named.negated) = (Some(leaf), negated),
+                npnidx::Net::Constant(value) => named.constant = Some(value),
+                npnidx::Net::Gate(gate) => named.gate = Some(gate),
+            }
+            named
+        })
+    }
+
+    /// `nand2(A=a, B=n0)`
+    fn instance(&self) -> String {
+        let pins = self.each_pin().zip(&self.nets).map(|(named, net)| match named.leaf {
+            Some(leaf) => {
+                let bang = if named.negated { "!" } else { "" };
+                format!("{}={bang}{}", named.pin, self.origin.leaves.name(leaf))
+            }
+            None => format!("{}={net}", named.pin),
+        });
+        format!("{}({})", self.inner_cell().name(), pins.collect::<Vec<_>>().join(", "))
+    }
+
+    /// `Y = !nand2(A=a, B=n0)`
+    fn as_result(&self, negated: bool) -> String {
+        let output = self.inner_cell().outputs()[self.output_id].name();
+        format!("{output} = {}{}", if negated { "!" } else { "" }, self.instance())
+    }
+}
+
+#[pymethods]
+impl Gate {
+    /// The cell.
+    #[getter]
+    fn cell(&self) -> Cell {
+        Cell { inner: self.inner_cell(), _owner: self.origin.owner.clone() }
+    }
+
+    /// The output that gives this gate's net.
+    #[getter]
+    fn output(&self) -> Output {
+        Output(self.inner_cell().outputs()[self.output_id].clone())
+    }
+
+    /// What drives each input pin, in the order of the cell's inputs.
+    #[getter]
+    fn pins<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        PyTuple::new(py, self.each_pin())
+    }
+
+    fn __repr__(&self) -> String {
+        format!("<Gate {}>", self.as_result(false))
+    }
+}
+
+/// What drives a pin of a gate. Exactly one of `leaf`, `constant` and `gate` is not None.
+#[pyclass(module = "npnidx", frozen, get_all)]
+pub struct Net {
+    /// The pin's name.
+    pin: String,
+    /// An input number of the function's truth table.
+    leaf: Option<usize>,
+    /// Whether the pin takes the complement of the leaf.
+    negated: bool,
+    /// The constant that the pin is tied to.
+    constant: Option<bool>,
+    /// The position of an earlier gate of the network.
+    gate: Option<usize>,
+}
+
+#[pymethods]
+impl Net {
+    fn __repr__(&self) -> String {
+        let driver = match (self.leaf, self.gate) {
+            (Some(leaf), _) => format!("leaf={leaf} negated={}", crate::python_bool(self.negated)),
+            (_, Some(gate)) => format!("gate={gate}"),
+            _ => format!("constant={}", crate::python_bool(self.constant == Some(true))),
+        };
+        format!("<Net {} {driver}>", self.pin)
+    }
+}
+
+/// The cells of a library with their pins joined, or tied to constants, in every useful way.
+#[pyclass(module = "npnidx", frozen)]
+pub struct TiedCells {
+    inner: npnidx::TiedCells<'static>,
+    owner: Owner,
+}
+
+#[pymethods]
+impl TiedCells {
+    #[new]
+    fn new(py: Python<'_>, index: &Index) -> Self {
+        let owner = index.owner.clone();
+        Self { inner: py.detach(|| npnidx::TiedCells::new(owner.index())), owner }
+    }
+
+    /// The tied cells that compute a function, smallest first, each with every pattern of negations.
+    #[pyo3(signature = (function, inputs=None))]
+    fn lookup(&self, function: &Bound<'_, PyAny>, inputs: Option<usize>) -> PyResult<Vec<TiedBinding>> {
+        let (cut, leaves) = function::one(function, inputs)?;
+        let origin = Origin { owner: self.owner.clone(), leaves };
+        let bindings = self.inner.lookup(&cut).or_raise()?.map(|binding| {
+            let (tied, nets) = (binding.tied_cell(), binding.pins().collect());
+            let (cell_id, output_id, origin) = (tied.cell_id(), tied.output_id(), origin.clone());
+            let gate = Gate { cell_id, output_id, shares_instance: false, nets, origin };
+            TiedBinding { gate, output_negated: binding.output_negated() }
+        });
+        Ok(bindings.collect())
+    }
+}
+
+/// A cell with tied pins that computes a function.
+#[pyclass(module = "npnidx", frozen, get_all)]
+pub struct TiedBinding {
+    /// The cell and its wiring, to leaves and constants.
+    gate: Gate,
+    /// Whether the output gives the complement of the function.
+    output_negated: bool,
+}
+
+#[pymethods]
+impl TiedBinding {
+    fn __str__(&self) -> String {
+        self.gate.as_result(self.output_negated)
+    }
+
+    fn __repr__(&self) -> String {
+        format!("<TiedBinding {}>", self.__str__())
+    }
+}

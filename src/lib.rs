@@ -31,6 +31,7 @@
 //! | Pick by real slews and loads | [`Matches::best_loaded`], [`TimedSignal`] |
 //! | Time cells, size them and choose flip-flops | [`Index::timing`], [`CellTiming`], [`TimingArc`], [`Size`], [`FlipFlop`] |
 //! | Match several outputs, or with don't cares | [`Index::lookup_multi`], [`Index::lookup_care`] |
+//! | Answer a cut that no cell matches | [`Networks`], [`Network`], [`TiedCells`] |
 //! | Canonicalize without a library | [`Canonicalizer`], [`Transform`] |
 //!
 //! Input 0 of a truth table is bit 0 of the minterm number, as in ABC and kitty. Liberty times are

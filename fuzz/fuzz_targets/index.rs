@@ -9,7 +9,7 @@ use std::hint::black_box;
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use npnidx::{Index, TruthTable, write_genlib};
+use npnidx::{Index, NetworkOptions, Networks, TruthTable, write_genlib};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 const CELLS: &str = "
@@ -19,7 +19,10 @@ const CELLS: &str = "
     LATCH ff 9 Q=D; PIN D NONINV 1 9 0 0 0 0 SEQ Q ANY RISING_EDGE CONTROL C 1 9 5 1 5 1
     CONSTRAINT D 2 1";
 
-static GOOD: LazyLock<Index> = LazyLock::new(|| npnidx_fuzz::build(CELLS.as_bytes()).unwrap());
+static GOOD: LazyLock<Index> = LazyLock::new(|| {
+    let networks = NetworkOptions::new().with_classes(0);
+    npnidx_fuzz::build(CELLS.as_bytes()).unwrap().with_networks(&networks).unwrap()
+});
 
 /// The header with the section table, then each section.
 fn regions(file: &[u8]) -> Vec<Range<usize>> {
@@ -44,6 +47,22 @@ fn seal(file: &mut [u8]) {
     head[8..16].copy_from_slice(&checksum.to_le_bytes());
 }
 
+/// Follows the networks of a few cuts of each width, and gives whether all compute their cuts.
+fn networks_are_right(index: &Index) -> npnidx::Result<bool> {
+    let (networks, mut right) = (Networks::new(index)?, true);
+    let cuts = [(0, 1), (1, 1), (2, 0x6), (3, 0xe8), (4, 0x1b93), (5, 0xcaca_0000), (6, 0)];
+    for (leaves, bits) in cuts {
+        let cut = TruthTable::from_words(leaves, &[bits])?;
+        let matches = networks.lookup(&cut)?;
+        black_box((matches.smallest_from(1, 6), matches.class().map(|class| networks.form(class))));
+        for network in matches.iter().chain(matches.exact()).take(100) {
+            black_box((network.area(), network.delays(), network.leaves_used(false)));
+            right &= network.check(&cut).is_ok();
+        }
+    }
+    Ok(right)
+}
+
 fn exercise(index: &Index) {
     let outputs = GOOD.cells().iter().flat_map(|cell| cell.outputs());
     for cut in outputs.filter_map(|output| output.truth()).flat_map(|cut| [cut.clone(), !cut]) {
@@ -62,7 +81,9 @@ fn exercise(index: &Index) {
     black_box(index.inverters().chain(index.buffers()).chain(index.constants(true)).count());
     black_box(write_genlib(index.cells(), std::io::sink()).ok());
     black_box(npnidx_fuzz::use_timing(index).ok());
-    black_box(index.verify().ok());
+    // Deriving networks for an index that has lost them would take all the time.
+    let are_right = !index.has_networks() || networks_are_right(index).unwrap_or(false);
+    assert!(index.verify().is_err() || are_right, "verify passed a wrong network");
 }
 
 libfuzzer_sys::fuzz_target!(|edits: &[u8]| {

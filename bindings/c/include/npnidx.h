@@ -62,8 +62,16 @@ typedef struct npnidx_functions npnidx_functions;
 // A cell library, indexed by NPN class. Any number of threads may use one at once.
 typedef struct npnidx_index npnidx_index;
 
+// A library's networks, by NPN class. Threads may share it. Once its index is freed, it can only
+// be freed.
+typedef struct npnidx_networks npnidx_networks;
+
 // Which cells may be used, and where delays are taken. npnidx_builder_new checks the values.
 typedef struct npnidx_options npnidx_options;
+
+// The cells of a library with their pins tied in every useful way. Threads may share it. Once its
+// index is freed, it can only be freed.
+typedef struct npnidx_tied_cells npnidx_tied_cells;
 
 // Negative for a failure, which npnidx_last_error describes. Later releases may add failures.
 typedef int32_t npnidx_result;
@@ -188,6 +196,68 @@ typedef struct npnidx_choice {
     // The cell and its wiring.
     struct npnidx_binding binding;
 } npnidx_choice;
+
+// What kind of thing drives a pin.
+typedef uint8_t npnidx_net_kind;
+
+// What drives a pin of a gate.
+typedef struct npnidx_net {
+    // How to read `index`.
+    npnidx_net_kind kind;
+    // A leaf, a constant or a gate.
+    uint8_t index;
+    // Whether the pin takes the complement. Only a leaf is ever negated.
+    bool negated;
+    // Zero.
+    uint8_t reserved;
+} npnidx_net;
+
+// One output of one cell, with a net on each pin.
+typedef struct npnidx_gate {
+    // The cell, for npnidx_index_cell.
+    uint32_t cell_id;
+    // The position in the cell's `outputs`.
+    uint32_t output_id;
+    // Whether this is another output of the gate before it, and so not a new instance.
+    bool shares_instance;
+    // The cell's `input_count`.
+    uint8_t pin_count;
+    // Zero.
+    uint8_t reserved[6];
+    // In the order of the cell's `inputs`. Zero past the last.
+    struct npnidx_net pins[NPNIDX_MAX_PINS];
+} npnidx_gate;
+
+// A cell with tied pins that computes a cut. Its nets are leaves and constants.
+typedef struct npnidx_tied_binding {
+    // The cell's area, without any inverters or tie cells.
+    double area;
+    // Whether the output gives the complement of the cut.
+    bool output_negated;
+    // Zero.
+    uint8_t reserved[7];
+    // The cell and its wiring.
+    struct npnidx_gate gate;
+} npnidx_tied_binding;
+
+// Cells wired so that the last one computes a cut. Copy it freely; it needs no freeing, and ends
+// with its npnidx_networks.
+typedef struct npnidx_network {
+    // The area of its cells.
+    double area;
+    // The leaves that some pin takes as they are: bit i stands for leaf i.
+    uint8_t plain_leaves;
+    // The leaves that some pin takes negated. An exact network has none.
+    uint8_t negated_leaves;
+    // Whether the last gate gives the complement of the cut. In an exact network it does not.
+    bool output_negated;
+    // Zero.
+    uint8_t reserved;
+    // Private.
+    uint32_t tag;
+    // Private.
+    uint64_t opaque[6];
+} npnidx_network;
 
 // A way to wire a function f, which turns it into
 //
@@ -459,6 +529,15 @@ typedef struct npnidx_host_timing {
 
 // The area, among the choices that arrive by the required time.
 #define NPNIDX_GOAL_AREA_BY 2
+
+// The leaf `index` of the cut.
+#define NPNIDX_NET_LEAF 0
+
+// The constant `index`, which is 0 or 1.
+#define NPNIDX_NET_CONSTANT 1
+
+// The output of the network's gate at position `index`.
+#define NPNIDX_NET_GATE 2
 
 // From 0 to 1.
 #define NPNIDX_RISE 0
@@ -793,6 +872,92 @@ void npnidx_canonicalizer_free(struct npnidx_canonicalizer *canonicalizer);
 // Sets the most steps for one form. A step is about the work of reading one word of a table.
 npnidx_result npnidx_canonicalizer_set_work_limit(struct npnidx_canonicalizer *canonicalizer,
                                                   uint64_t steps);
+
+// Finds the tied cells of a library, which takes milliseconds.
+npnidx_result npnidx_tied_cells_new(const struct npnidx_index *index,
+                                    struct npnidx_tied_cells **tied);
+
+// Frees the result of npnidx_tied_cells_new.
+void npnidx_tied_cells_free(struct npnidx_tied_cells *tied);
+
+// Lists the tied cells that compute `cut`, smallest first, each with every pattern of negations.
+npnidx_result npnidx_tied_cells_lookup(const struct npnidx_tied_cells *tied,
+                                       size_t leaves,
+                                       const uint64_t *cut,
+                                       struct npnidx_tied_binding *bindings,
+                                       size_t capacity,
+                                       size_t *count);
+
+// Makes a copy of an index with networks stored in it, for about `classes` classes of 5 and 6
+// inputs. `npnidx build --networks` asks for 100000, which takes seconds. 0 threads are one per
+// core; the bytes are the same on any number.
+npnidx_result npnidx_index_with_networks(const struct npnidx_index *index,
+                                         size_t classes,
+                                         size_t threads,
+                                         struct npnidx_index **copy);
+
+// Whether the index stores networks.
+bool npnidx_index_has_networks(const struct npnidx_index *index);
+
+// Opens the networks that an index stores or, if it has none, derives a small set.
+npnidx_result npnidx_networks_new(const struct npnidx_index *index,
+                                  struct npnidx_networks **networks);
+
+// Derives networks in memory, whatever the index stores. See npnidx_index_with_networks.
+npnidx_result npnidx_networks_derive(const struct npnidx_index *index,
+                                     size_t classes,
+                                     size_t threads,
+                                     struct npnidx_networks **networks);
+
+// Frees a set of networks. Each npnidx_network from it ends with it.
+void npnidx_networks_free(struct npnidx_networks *networks);
+
+// The number of NPN classes that have networks.
+size_t npnidx_networks_class_count(const struct npnidx_networks *networks);
+
+// Lists the networks of a cut of up to 6 leaves with free negations, smallest first. Their pins may
+// take negated leaves and constants, which their areas and delays leave out.
+npnidx_result npnidx_networks_lookup(const struct npnidx_networks *networks,
+                                     size_t leaves,
+                                     uint64_t cut,
+                                     struct npnidx_network *found,
+                                     size_t capacity,
+                                     size_t *count);
+
+// Lists the networks for exactly the function of a cut, with inverters and ties as gates. The
+// smallest comes first, and each further one is larger and faster.
+npnidx_result npnidx_networks_lookup_exact(const struct npnidx_networks *networks,
+                                           size_t leaves,
+                                           uint64_t cut,
+                                           struct npnidx_network *found,
+                                           size_t capacity,
+                                           size_t *count);
+
+// Finds the one network that takes the least area, given the leaves that are at hand plain and
+// negated, a bit each. Any other literal costs an inverter, as does a negated output, though
+// the network has free negations and its `area` leaves them out. `*found` tells whether there is one.
+npnidx_result npnidx_networks_smallest(const struct npnidx_networks *networks,
+                                       size_t leaves,
+                                       uint64_t cut,
+                                       uint8_t plain_leaves,
+                                       uint8_t negated_leaves,
+                                       struct npnidx_network *network,
+                                       bool *found);
+
+// Lists the gates of a network, each after those that it takes a pin from. There are at most 64.
+npnidx_result npnidx_network_gates(const struct npnidx_network *network,
+                                   struct npnidx_gate *gates,
+                                   size_t capacity,
+                                   size_t *count);
+
+// Writes the delay from each of 6 leaves to the output: -INFINITY for a leaf that is on no pin.
+npnidx_result npnidx_network_delays(const struct npnidx_network *network, double *delays);
+
+// Re-evaluates a network from its cells' truth tables. Fails with NPNIDX_ERROR_WRONG_BINDING if it
+// differs from the cut.
+npnidx_result npnidx_network_check(const struct npnidx_network *network,
+                                   size_t leaves,
+                                   uint64_t cut);
 
 // Writes the exact NPN canonical form of `function`, and the transform from the function to the
 // form. `form` has room for `capacity` words, and may be `function` itself. `canonicalizer` and

@@ -51,7 +51,12 @@ pub struct npnidx_gate {
 
 impl npnidx_gate {
     /// Fills in a gate that is all zero.
-    pub(crate) fn set(&mut self, cell_id: usize, output_id: usize, pins: impl Iterator<Item = Net>) {
+    pub(crate) fn set(
+        &mut self,
+        cell_id: usize,
+        output_id: usize,
+        pins: impl Iterator<Item = Net>,
+    ) {
         (self.cell_id, self.output_id) = (cell_id as u32, output_id as u32);
         for (slot, net) in self.pins.iter_mut().zip(pins) {
             (slot.kind, slot.index, slot.negated) = match net {

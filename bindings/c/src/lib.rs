@@ -35,6 +35,12 @@ mod care;
 
 mod canonicalizer;
 
+mod gates;
+
+mod tied;
+
+mod networks;
+
 mod canon;
 
 mod arcs;

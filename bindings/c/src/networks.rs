@@ -9,9 +9,6 @@ use crate::gates::npnidx_gate;
 use crate::index::npnidx_index;
 use crate::result::{Failure, NPNIDX_OK, Result, guard, npnidx_result};
 
-/// The `classes` of `npnidx build --networks`.
-pub const NPNIDX_DEFAULT_NETWORK_CLASSES: usize = 100_000;
-
 /// A library's networks, by NPN class. Threads may share it. Once its index is freed, it can only
 /// be freed.
 pub struct npnidx_networks {
@@ -81,7 +78,8 @@ fn options(classes: usize, threads: usize) -> NetworkOptions {
 }
 
 /// Makes a copy of an index with networks stored in it, for about `classes` classes of 5 and 6
-/// inputs. That takes seconds. 0 threads are one per core; the bytes are the same on any number.
+/// inputs. `npnidx build --networks` asks for 100000, which takes seconds. 0 threads are one per
+/// core; the bytes are the same on any number.
 #[unsafe(no_mangle)]
 pub extern "C" fn npnidx_index_with_networks(
     index: Option<&npnidx_index>,
@@ -107,7 +105,9 @@ pub extern "C" fn npnidx_networks_new(
     index: Option<&'static npnidx_index>,
     networks: Option<&mut MaybeUninit<*mut npnidx_networks>>,
 ) -> npnidx_result {
-    create("networks", networks, || Ok(npnidx_networks { inner: Networks::new(&required("index", index)?.inner)? }))
+    create("networks", networks, || {
+        Ok(npnidx_networks { inner: Networks::new(&required("index", index)?.inner)? })
+    })
 }
 
 /// Derives networks in memory, whatever the index stores. See npnidx_index_with_networks.
@@ -185,7 +185,9 @@ pub extern "C" fn npnidx_networks_smallest(
     guard(|| {
         let (found, slot) = (required("found", found)?.write(false), required("network", network)?);
         let matches = required("networks", networks)?.inner.lookup_word(leaves, cut)?;
-        if let Some((network, _)) = matches.smallest_from(plain_leaves.into(), negated_leaves.into()) {
+        if let Some((network, _)) =
+            matches.smallest_from(plain_leaves.into(), negated_leaves.into())
+        {
             network.store(slot);
             *found = true;
         }

@@ -46,7 +46,9 @@ pub extern "C" fn npnidx_tied_cells_new(
     index: Option<&'static npnidx_index>,
     tied: Option<&mut MaybeUninit<*mut npnidx_tied_cells>>,
 ) -> npnidx_result {
-    create("tied", tied, || Ok(npnidx_tied_cells { inner: TiedCells::new(&required("index", index)?.inner) }))
+    create("tied", tied, || {
+        Ok(npnidx_tied_cells { inner: TiedCells::new(&required("index", index)?.inner) })
+    })
 }
 
 /// Frees the result of npnidx_tied_cells_new.
@@ -67,7 +69,8 @@ pub unsafe extern "C" fn npnidx_tied_cells_lookup(
     count: Option<&mut MaybeUninit<usize>>,
 ) -> npnidx_result {
     // SAFETY: the contract.
-    let items = || Ok(required("tied", tied)?.inner.lookup(&unsafe { table("cut", leaves, cut) }?)?);
+    let items =
+        || Ok(required("tied", tied)?.inner.lookup(&unsafe { table("cut", leaves, cut) }?)?);
     // SAFETY: the contract.
     unsafe { list("bindings", (bindings, capacity), count, items) }
 }

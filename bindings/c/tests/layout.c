@@ -35,6 +35,14 @@ void test_layout(void) {
     SIZE(size, 100), AT(size, cell_id, 0), AT(size, inputs, 4), AT(size, outputs, 36);
     SIZE(flip_flop, 28), AT(flip_flop, output, 12), AT(flip_flop, tied_high, 24);
     SIZE(register, 16), AT(register, clear_and_preset, 4), AT(register, clock_pin, 8);
+    CHECK(NPNIDX_NET_LEAF == 0 && NPNIDX_NET_CONSTANT == 1 && NPNIDX_NET_GATE == 2);
+    SIZE(net, 4), AT(net, kind, 0), AT(net, index, 1), AT(net, negated, 2);
+    SIZE(gate, 144), AT(gate, cell_id, 0), AT(gate, output_id, 4), AT(gate, shares_instance, 8);
+    AT(gate, pin_count, 9), AT(gate, pins, 16);
+    SIZE(tied_binding, 160), AT(tied_binding, area, 0), AT(tied_binding, output_negated, 8);
+    AT(tied_binding, gate, 16);
+    SIZE(network, 64), AT(network, area, 0), AT(network, plain_leaves, 8);
+    AT(network, negated_leaves, 9), AT(network, output_negated, 10);
     if (sizeof(void *) != 8) return;
 
     SIZE(arc, 96), AT(arc, kind, 16), AT(arc, causes, 24), AT(arc, when, 32);

@@ -12,6 +12,7 @@ int main(int argc, char **argv) {
     test_functions(sample);
     test_matching(sample);
     test_words(sample);
+    test_networks(sample);
     test_misuse(sample);
     test_timing(argv[2]);
     npnidx_index_free(sample);

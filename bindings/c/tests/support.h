@@ -74,6 +74,7 @@ void test_building(const npnidx_index *sample, const char *liberty);
 void test_functions(const npnidx_index *sample);
 void test_matching(const npnidx_index *sample);
 void test_words(const npnidx_index *sample);
+void test_networks(const npnidx_index *sample);
 void test_misuse(const npnidx_index *sample);
 void test_timing(const char *liberty);
 void test_threads(const npnidx_index *sample);

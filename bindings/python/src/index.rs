@@ -25,7 +25,7 @@ use crate::{best, function, mapping};
 /// Make one with Index.build or Index.open.
 #[pyclass(module = "npnidx", frozen)]
 pub struct Index {
-    owner: Owner,
+    pub owner: Owner,
     cells: PyOnceLock<Py<PyTuple>>,
 }
 
@@ -115,6 +115,32 @@ impl Index {
         allow: Option<Vec<String>>,
     ) -> PyResult<Self> {
         Self::make(py, || self.owner.index().rebuild(&with_globs(dont_use, allow)))
+    }
+
+    /// A copy with networks stored in it, for about `classes` classes of 5 and 6 inputs. The
+    /// default, 100,000, takes seconds. 0 threads are one per core.
+    #[pyo3(signature = (*, classes=None, threads=0))]
+    fn with_networks(
+        &self,
+        py: Python<'_>,
+        classes: Option<usize>,
+        threads: usize,
+    ) -> PyResult<Self> {
+        let options = npnidx::NetworkOptions::new().with_threads(threads);
+        let options = match classes {
+            Some(classes) => options.with_classes(classes),
+            None => options,
+        };
+        Self::make(py, || {
+            npnidx::Index::from_bytes(self.owner.index().as_bytes().to_vec())?
+                .with_networks(&options)
+        })
+    }
+
+    /// Whether the index stores networks.
+    #[getter]
+    fn has_networks(&self) -> bool {
+        self.owner.index().has_networks()
     }
 
     /// The bytes of the index file.

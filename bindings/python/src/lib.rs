@@ -12,6 +12,7 @@ mod loaded;
 mod mapping;
 mod matches;
 mod netlist;
+mod networks;
 mod owner;
 mod registers;
 mod timing;
@@ -30,6 +31,7 @@ mod _native {
         loaded::{LoadedChoice, TimedSignal},
         matches::{CareMatches, Matches},
         netlist::Netlist,
+        networks::{Gate, Net, Network, Networks, TiedBinding, TiedCells},
         registers::{FlipFlop, Register},
         timing::{Arc, CellTiming, PinTiming, Size, Table},
     };

@@ -12,15 +12,6 @@ use crate::function;
 use crate::index::Index;
 use crate::owner::{Leaves, Origin, Owner};
 
-/// The options of a set of networks; `None` is the size of `npnidx build --networks`.
-pub fn options(classes: Option<usize>, threads: usize) -> NetworkOptions {
-    let options = NetworkOptions::new().with_threads(threads);
-    match classes {
-        Some(classes) => options.with_classes(classes),
-        None => options,
-    }
-}
-
 /// Small networks of a library's cells, for functions of up to 6 inputs. Threads may share it.
 ///
 /// These are the networks that the index stores, or else a small set that is derived now. Given
@@ -35,10 +26,18 @@ pub struct Networks {
 impl Networks {
     #[new]
     #[pyo3(signature = (index, *, classes=None, threads=0))]
-    fn new(py: Python<'_>, index: &Index, classes: Option<usize>, threads: usize) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        index: &Index,
+        classes: Option<usize>,
+        threads: usize,
+    ) -> PyResult<Self> {
         let owner = index.owner.clone();
         let inner = py.detach(|| match classes {
-            Some(_) => Ok(npnidx::Networks::derive(owner.index(), &options(classes, threads))),
+            Some(classes) => {
+                let options = NetworkOptions::new().with_classes(classes).with_threads(threads);
+                Ok(npnidx::Networks::derive(owner.index(), &options))
+            }
             None => npnidx::Networks::new(owner.index()),
         });
         Ok(Self { inner: inner.or_raise()?, owner })
@@ -61,7 +60,7 @@ impl Networks {
         inputs: Option<usize>,
         exact: bool,
     ) -> PyResult<Vec<Network>> {
-        let (cut, leaves) = function::one(function, inputs)?;
+        let (cut, leaves) = function::one(Some(this.get().owner.index()), function, inputs)?;
         let matches = this.get().inner.lookup(&cut).or_raise()?;
         let count = if exact { matches.exact().count() } else { matches.iter().len() };
         let query = Arc::new(Query { networks: this.clone().unbind(), cut, leaves, exact });
@@ -149,7 +148,8 @@ impl Network {
     /// from the function.
     #[pyo3(signature = (function, inputs=None))]
     fn check(&self, function: &Bound<'_, PyAny>, inputs: Option<usize>) -> PyResult<()> {
-        self.inner().check(&function::one(function, inputs)?.0).or_raise()
+        let index = self.query.networks.get().owner.index();
+        self.inner().check(&function::one(Some(index), function, inputs)?.0).or_raise()
     }
 
     fn __str__(&self) -> String {
@@ -190,7 +190,9 @@ impl Gate {
             let pin = input.name().into();
             let mut named = Net { pin, leaf: None, negated: false, constant: None, gate: None };
             match net {
-                npnidx::Net::Leaf { leaf, negated } => (named.leaf, named.negated) = (Some(leaf), negated),
+                npnidx::Net::Leaf { leaf, negated } => {
+                    (named.leaf, named.negated) = (Some(leaf), negated)
+                }
                 npnidx::Net::Constant(value) => named.constant = Some(value),
                 npnidx::Net::Gate(gate) => named.gate = Some(gate),
             }
@@ -286,8 +288,12 @@ impl TiedCells {
 
     /// The tied cells that compute a function, smallest first, each with every pattern of negations.
     #[pyo3(signature = (function, inputs=None))]
-    fn lookup(&self, function: &Bound<'_, PyAny>, inputs: Option<usize>) -> PyResult<Vec<TiedBinding>> {
-        let (cut, leaves) = function::one(function, inputs)?;
+    fn lookup(
+        &self,
+        function: &Bound<'_, PyAny>,
+        inputs: Option<usize>,
+    ) -> PyResult<Vec<TiedBinding>> {
+        let (cut, leaves) = function::one(Some(self.owner.index()), function, inputs)?;
         let origin = Origin { owner: self.owner.clone(), leaves };
         let bindings = self.inner.lookup(&cut).or_raise()?.map(|binding| {
             let (tied, nets) = (binding.tied_cell(), binding.pins().collect());

@@ -86,7 +86,7 @@ impl<'a> Search<'a> {
         let found = tied::search(&outputs);
         let cells = [found.plain, found.tied].concat();
         let (mut parts, mut classes) = (Parts::new(&outputs, &cells), Classes::default());
-        seed::add_constants(&mut classes, &mut parts);
+        seed::add_constants(&mut classes, &mut parts, &outputs);
         seed::add_cells(&mut classes, &mut parts, &cells);
         seed::add_basic_gates(&mut classes);
         seed::add_pairs(&mut classes, &mut parts, &outputs);

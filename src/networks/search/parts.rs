@@ -153,17 +153,19 @@ fn choose_auxiliary<'a>(
     let Some((_, inverter)) = inverters.min_by(|a, b| a.0.total_cmp(&b.0)) else { return gates };
     gates.push(inverter);
 
-    // A cell that agrees at two opposite minterms is constant when a leaf chooses between them.
     if gates.len() == 1 {
-        add_constants(&mut gates, outputs, |source, value| {
-            let (truth, pins) = (source.truth, source.truth.inputs());
-            let found =
-                (0..1 << pins).find(|&m| truth.value(m) == value && truth.value(!m) == value);
-            found.map(|minterm| (0..pins).map(|pin| (minterm >> pin & 1) as u8).collect())
-        });
+        add_constants(&mut gates, outputs, constant_from_both_phases);
         add_other_constant(&mut gates, outputs);
     }
     gates
+}
+
+/// Pins on a leaf and its complement with which a cell gives `value`. Any two opposite minterms at
+/// which it has that value will do, since the leaf then only chooses between them.
+pub(super) fn constant_from_both_phases(source: &CellOutput<'_>, value: bool) -> Option<Vec<u8>> {
+    let (truth, pins) = (source.truth, source.truth.inputs());
+    let minterm = (0..1 << pins).find(|&m| truth.value(m) == value && truth.value(!m) == value)?;
+    Some((0..pins).map(|pin| (minterm >> pin & 1) as u8).collect())
 }
 
 /// Adds each missing constant from the first output for which `pins_for` finds pins that give it.

@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 
 use super::class::{Class, Classes, Entry};
-use super::parts::{Parts, signals_of};
+use super::parts::{Parts, constant_from_both_phases, signals_of};
 use super::select::symmetries_of;
 use crate::networks::auxiliary::Role;
 use crate::networks::body;
@@ -104,14 +104,29 @@ pub(super) fn add_pairs<'a>(
     }
 }
 
-/// Makes the auxiliary gates of the constants the entries of their class.
-pub(super) fn add_constants(classes: &mut Classes, parts: &mut Parts<'_>) {
-    for (role, function) in [(Role::Zero, 0), (Role::One, u64::MAX)] {
-        let Some(gate) = parts.auxiliary.get(role).cloned() else { continue };
-        let Some(kind) = parts.kind(gate.source) else { continue };
+/// Makes the auxiliary gates of the constants the entries of their class. Without tie cells, a
+/// small cell on both phases of a leaf may be smaller still, so it is added too.
+pub(super) fn add_constants<'a>(
+    classes: &mut Classes,
+    parts: &mut Parts<'a>,
+    outputs: &[CellOutput<'a>],
+) {
+    for (role, value) in [(Role::Zero, false), (Role::One, true)] {
+        let Some(gate) = parts.auxiliary.get(role) else { continue };
+        let mut gates = vec![(gate.source, gate.pins.clone())];
+        if parts.auxiliary.constants_need_a_leaf() {
+            let with_pins = |&source: &CellOutput<'a>| {
+                Some((source, constant_from_both_phases(&source, value)?))
+            };
+            gates.extend(outputs.iter().find_map(with_pins).filter(|(_, pins)| *pins != gate.pins));
+        }
+        let function = u64::from(value).wrapping_neg();
         let form = classify(0, function).0;
-        let body = body::of_gates(&[(kind, &gate.pins)]);
         let id = classes.find_or_add(form);
-        classes[id].entries.push(Entry::new(parts, body.into(), form != function));
+        for (source, pins) in gates {
+            let Some(kind) = parts.kind(source) else { continue };
+            let body = body::of_gates(&[(kind, &pins)]);
+            classes[id].entries.push(Entry::new(parts, body.into(), form != function));
+        }
     }
 }

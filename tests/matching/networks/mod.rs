@@ -217,6 +217,15 @@ fn the_least_area_agrees_with_enumeration_of_three_cells() {
 }
 
 #[test]
+fn without_tie_cells_a_constant_is_the_smallest_cell_on_a_leaf_and_its_complement() {
+    let index = index_of("GATE inv 1 Y=!a; GATE nand 2 Y=!(a*b); GATE xor 5 Y=a^b;");
+    let networks = Networks::derive(&index, &of_size(0));
+    let area = |bits| networks.lookup_word(1, bits).unwrap().exact().next().unwrap().area();
+    assert_eq!([area(0b00), area(0b11)], [4.0, 3.0]);
+    assert!(examine_all(&networks, &table(1, 0)) && !examine_all(&networks, &table(0, 0)));
+}
+
+#[test]
 fn ordinary_cells_come_before_clock_and_delay_cells_of_the_same_area() {
     let index = index_of(
         "GATE clkinv 1 Y=!a; PIN * INV 1 9 1 0 1 0 GATE inv 1 Y=!a; PIN * INV 1 9 2 0 2 0

@@ -13,16 +13,22 @@ __all__ = [
     "CellTiming",
     "Choice",
     "FlipFlop",
+    "Gate",
     "Index",
     "LoadedChoice",
     "Matches",
+    "Net",
     "Netlist",
+    "Network",
+    "Networks",
     "Output",
     "Pin",
     "PinTiming",
     "Register",
     "Size",
     "Table",
+    "TiedBinding",
+    "TiedCells",
     "TimedSignal",
     "Transform",
     "TruthTable",
@@ -342,6 +348,9 @@ class Index:
     def rebuild(
         self, *, dont_use: Sequence[str] | None = None, allow: Sequence[str] | None = None
     ) -> Index: ...
+    def with_networks(self, *, classes: int | None = None, threads: int = 0) -> Index: ...
+    @property
+    def has_networks(self) -> bool: ...
     def to_bytes(self) -> bytes: ...
     def save(self, path: _Path) -> None: ...
     @property
@@ -426,3 +435,62 @@ def canonicalize(
 def equivalence(
     first: _Function, second: _Function, inputs: int | None = None, *, work_limit: int | None = None
 ) -> Transform | None: ...
+
+@final
+class Networks:
+    def __new__(cls, index: Index, *, classes: int | None = None, threads: int = 0) -> Networks: ...
+    @property
+    def class_count(self) -> int: ...
+    def lookup(
+        self, function: _Function, inputs: int | None = None, *, exact: bool = True
+    ) -> list[Network]: ...
+
+@final
+class Network:
+    @property
+    def area(self) -> float: ...
+    @property
+    def delay(self) -> float: ...
+    @property
+    def delays(self) -> tuple[float | None, ...]: ...
+    @property
+    def output_negated(self) -> bool: ...
+    @property
+    def gates(self) -> tuple[Gate, ...]: ...
+    def check(self, function: _Function, inputs: int | None = None) -> None: ...
+
+@final
+class Gate:
+    @property
+    def cell(self) -> Cell: ...
+    @property
+    def output(self) -> Output: ...
+    @property
+    def shares_instance(self) -> bool: ...
+    @property
+    def pins(self) -> tuple[Net, ...]: ...
+
+@final
+class Net:
+    @property
+    def pin(self) -> str: ...
+    @property
+    def leaf(self) -> int | None: ...
+    @property
+    def negated(self) -> bool: ...
+    @property
+    def constant(self) -> bool | None: ...
+    @property
+    def gate(self) -> int | None: ...
+
+@final
+class TiedCells:
+    def __new__(cls, index: Index) -> TiedCells: ...
+    def lookup(self, function: _Function, inputs: int | None = None) -> list[TiedBinding]: ...
+
+@final
+class TiedBinding:
+    @property
+    def gate(self) -> Gate: ...
+    @property
+    def output_negated(self) -> bool: ...

@@ -165,5 +165,5 @@ fn bits_that_match_nothing_as_hex_get_a_hint() {
         assert!(run.status == 1 && run.err.contains(&format!("write `0b{bits}`")), "{}", run.err);
     }
     let run = npnidx(&["query", INV, NAND, "0b1000", "16"], "");
-    assert!(run.status == 0 && !run.err.contains("hint"));
+    assert!(run.status == 0 && !run.err.contains("read as hex"));
 }

@@ -26,11 +26,17 @@ pub(super) struct Criticality {
 
 impl Cover<'_> {
     /// Sets the soft pricing, and soft required times for every literal.
-    pub(super) fn weigh_paths(&mut self, balance: Balance) {
+    pub(super) fn weigh_paths(&mut self, balance: Balance, done: f32) {
+        let (hot, cold) = (knob!("cover_hot", 0.4), knob!("cover_cold", 0.2));
+        let temperature = balance.stage_delay * hot * (cold / hot).powf(done);
+        self.pricing = Pricing::Hard { price: 0.0 };
         self.graph.subject.nodes().for_each(|node| self.update_arrivals(node));
-        let temperature = balance.stage_delay * knob!("cover_temp", 0.5);
         let price = balance.exponent * self.area() / self.delay().max(balance.stage_delay);
+        if knob!("trace", 0.0) > 0.0 {
+            eprintln!("cover: area {} hard delay {}", self.area(), self.delay());
+        }
         self.pricing = Pricing::Soft { price, temperature };
+        self.graph.subject.nodes().for_each(|node| self.update_arrivals(node));
         self.criticality.drift = Drift::new(temperature);
         self.share_among_sinks(temperature);
 
@@ -39,7 +45,7 @@ impl Cover<'_> {
         let subject = &self.graph.subject;
         let mut inherited: IndexVec<NodeId, _> = vec![f32::INFINITY; subject.node_count()].into();
         for node in subject.nodes().rev() {
-            self.share_among_leaves(node, temperature);
+            self.share_among_leaves(node);
             let literals = Lit::phases(node);
             let earliest = |node: NodeId| {
                 Lit::phases(node).map(|l| self.arrivals[l]).into_iter().fold(f32::MAX, f32::min)
@@ -78,7 +84,7 @@ impl Cover<'_> {
         }
     }
 
-    fn share_among_leaves(&mut self, node: NodeId, temperature: f32) {
+    fn share_among_leaves(&mut self, node: NodeId) {
         let [first, second] = self.in_order(node);
         let mut for_inverter = f32::INFINITY;
         for literal in [second, first] {
@@ -92,11 +98,6 @@ impl Cover<'_> {
                 for_inverter = required - arcs[0].1;
                 continue;
             }
-            // Dividing by the total makes the leaves' shares add up to the literal's own.
-            let lateness =
-                |&(leaf, delay): &(Lit, f32)| self.arrivals[leaf] + delay - self.arrivals[literal];
-            let total: f32 = arcs.iter().map(|arc| (lateness(arc) / temperature).exp()).sum();
-            let required = required + temperature * total.max(1.0).ln();
             for (leaf, delay) in arcs {
                 self.required[leaf] = self.pricing.both(self.required[leaf], required - delay);
             }

@@ -234,24 +234,27 @@ impl<'a> Cover<'a> {
         /// The weight of earlier passes in the running average of a literal's references.
         const MEMORY: f32 = 1.0 / 3.0;
         let memory = knob!("memory", MEMORY);
+        let passes = (schedule.prices.len() + schedule.exact_rounds).max(2) as f32 - 1.0;
         for (pass, &price) in schedule.prices.iter().enumerate() {
             self.update_expected_references(if pass == 0 { schedule.trust } else { memory });
-            self.prepare_forward_pass(price);
+            self.prepare_forward_pass(price, pass as f32 / passes);
             self.select_by_flow(pass == 0);
             self.count_references();
         }
         self.cone_areas = std::mem::take(&mut self.flows);
         let mut walk = references::Walk::new(self.graph);
-        for _ in 0..schedule.exact_rounds {
+        for round in 0..schedule.exact_rounds {
             match self.balance {
                 Some(_) => self.update_expected_references(memory),
                 None => self.exact_backward_pass(&mut walk),
             }
-            self.prepare_forward_pass(0.0);
+            self.prepare_forward_pass(0.0, (schedule.prices.len() + round) as f32 / passes);
             self.exact_forward_pass(&mut walk);
         }
-        if knob!("trace", 0.0) > 0.0 {
-            eprintln!("cover: area {} delay {}", self.area(), self.delay());
+        if self.balance.is_some() {
+            // Covers are compared, and turned into netlists, by their true arrival times.
+            self.pricing = Pricing::Hard { price: 0.0 };
+            self.graph.subject.nodes().for_each(|node| self.update_arrivals(node));
         }
         self
     }
@@ -262,12 +265,9 @@ impl<'a> Cover<'a> {
     }
 
     /// Sets the pricing and the required times for a pass from the sources to the sinks.
-    fn prepare_forward_pass(&mut self, price: f32) {
-        if knob!("trace", 0.0) > 0.0 {
-            eprintln!("cover: area {} delay {}", self.area(), self.delay());
-        }
+    fn prepare_forward_pass(&mut self, price: f32, done: f32) {
         if let Some(balance) = self.balance {
-            return self.weigh_paths(balance);
+            return self.weigh_paths(balance, done);
         }
         let inverter = self.inverters(Lit(0), 0.0, times::Load::NONE).next();
         let unit = inverter.map(|inverter| inverter.cost / inverter.arrival);

@@ -62,6 +62,22 @@ impl Pricing {
         Score { lateness: self.lateness(required, arrival), cost, arrival }
     }
 
+    /// The one arrival time that stands for several paths, of which the latest arrives at `latest`.
+    #[inline]
+    pub(super) fn softened<P: Iterator<Item = f32>>(
+        self,
+        latest: f32,
+        paths: impl FnOnce() -> P,
+    ) -> f32 {
+        match self {
+            Self::Soft { temperature, .. } if latest < f32::INFINITY => {
+                let total: f32 = paths().map(|path| exp((path - latest) / temperature)).sum();
+                latest + temperature * ln(total.max(1.0))
+            }
+            _ => latest,
+        }
+    }
+
     /// The one required time that stands for two.
     #[inline]
     pub(super) fn both(self, a: f32, b: f32) -> f32 {

@@ -63,9 +63,9 @@ impl Cover<'_> {
     /// When `literal` arrives if it is made by a match or an inverter.
     #[inline]
     pub(super) fn arrival(&self, literal: Lit, selection: &Selection) -> f32 {
-        self.arcs(literal, selection)
-            .map(|(leaf, delay)| self.arrivals[leaf] + delay)
-            .fold(0.0, later)
+        let paths =
+            || self.arcs(literal, selection).map(|(leaf, delay)| self.arrivals[leaf] + delay);
+        self.pricing.softened(paths().fold(0.0, later), paths)
     }
 
     /// The proposal that a source or a constant is, in the phase in which it needs no gate.
@@ -93,7 +93,7 @@ impl Cover<'_> {
     pub(super) fn fastest_wiring(&self, found: &Found<'_>, load: Load, cost: f32) -> Proposal {
         let (mut selection, wirings) = (found.selection, found.matched.wirings.clone());
         if wirings.start + 1 == wirings.end {
-            return Proposal { selection, arrival: found.earliest, cost };
+            return self.proposal(selection, found.earliest, load, cost);
         }
         let mut ready = [0.0; MAX_INPUTS];
         let ready = &mut ready[..selection.leaf_count.into()];
@@ -112,7 +112,20 @@ impl Cover<'_> {
                 }
             }
         }
-        Proposal { selection, arrival, cost }
+        self.proposal(selection, arrival, load, cost)
+    }
+
+    /// `latest` is when the selection's latest path arrives.
+    #[inline]
+    fn proposal(&self, selection: Selection, latest: f32, load: Load, cost: f32) -> Proposal {
+        let paths = || {
+            let timing = &self.graph.table.wirings[selection.wiring].timing;
+            let loaded = load.delay(timing.drive);
+            self.leaves(&selection)
+                .zip(&timing.delays)
+                .map(move |(leaf, delay)| self.arrivals[leaf] + delay + loaded)
+        };
+        Proposal { selection, arrival: self.pricing.softened(latest, paths), cost }
     }
 
     /// The inverters that make `literal` from a complement that arrives at `input`, smallest first.

@@ -160,7 +160,7 @@ impl Improver<'_> {
         let mut best: Option<(Standing, Design<'_>)> = None;
         for step in 0..=goal.sweeps.len() {
             let done = step as f32 / goal.sweeps.len().max(1) as f32;
-            let (hot, cold) = (knob!("hot", 0.5), knob!("cold", 0.15));
+            let (hot, cold) = (knob!("hot", 0.25), knob!("cold", 0.07));
             timer.temperature = typical.delay * hot * (cold / hot).powf(done);
             let standing = timer.restart(design);
             if knob!("trace", 0.0) > 0.0 {

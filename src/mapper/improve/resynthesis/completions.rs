@@ -8,6 +8,8 @@ use crate::truth::expr_write::cover_word;
 use crate::truth::word;
 use crate::{NetworkMatches, Networks};
 
+/// Functions of up to this many inputs are few enough for a table.
+const NARROW: usize = 4;
 /// Completions that are kept of one partial function.
 const KEPT: usize = 3;
 /// With at most this many don't cares, every completion of a narrow function is tried.
@@ -28,11 +30,13 @@ pub(super) struct Completion<'a> {
 pub(super) struct Completions<'a> {
     networks: &'a Networks<'a>,
     cache: HashMap<PartialFunction, ArrayVec<Completion<'a>, KEPT>>,
+    /// The area that each narrow function is ranked by, or 0 until it is needed.
+    narrow_areas: Vec<f32>,
 }
 
 impl<'a> Completions<'a> {
     pub(super) fn new(networks: &'a Networks<'a>) -> Self {
-        Self { networks, cache: HashMap::new() }
+        Self { networks, cache: HashMap::new(), narrow_areas: vec![0.0; 1 << (1 << NARROW)] }
     }
 
     /// The best few, which may be none.
@@ -41,7 +45,9 @@ impl<'a> Completions<'a> {
         if self.cache.len() == CACHE_ENTRIES {
             self.cache.clear();
         }
-        self.cache.entry(function).or_insert_with(|| best(self.networks, function))
+        self.cache
+            .entry(function)
+            .or_insert_with(|| best(self.networks, function, &mut self.narrow_areas))
     }
 }
 
@@ -49,11 +55,12 @@ impl<'a> Completions<'a> {
 fn best<'a>(
     networks: &'a Networks<'a>,
     function: PartialFunction,
+    narrow_areas: &mut [f32],
 ) -> ArrayVec<Completion<'a>, KEPT> {
     let PartialFunction { inputs, on, off } = function;
     let free = word::mask(inputs) & !(on | off);
     let mut tried = Vec::new();
-    if free.count_ones() <= if inputs <= 4 { MAX_ENUMERATED } else { MAX_ENUMERATED_WIDE } {
+    if free.count_ones() <= if inputs <= NARROW { MAX_ENUMERATED } else { MAX_ENUMERATED_WIDE } {
         let subsets =
             std::iter::successors(Some(free), |&subset| (subset != 0).then(|| (subset - 1) & free));
         tried.extend(subsets.map(|subset| word::repeat(inputs, on | subset)));
@@ -65,15 +72,32 @@ fn best<'a>(
         tried.dedup();
     }
     // Which complements are at hand varies, so the area counts with half of its inverters.
-    let mut ranked: Vec<_> = tried
-        .into_iter()
-        .filter_map(|bits| {
-            let networks = networks.lookup_word(inputs, bits).ok()?;
-            let area = networks.smallest_from(u32::MAX, 0)?.1
-                + networks.smallest_from(u32::MAX, u32::MAX)?.1;
-            Some((area, Completion { bits, networks }))
-        })
-        .collect();
-    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-    ranked.into_iter().take(KEPT).map(|(_, completion)| completion).collect()
+    let area = |bits| {
+        let found = networks.lookup_word(inputs, bits).ok()?;
+        Some(
+            (found.smallest_from(u32::MAX, 0)?.1 + found.smallest_from(u32::MAX, u32::MAX)?.1)
+                as f32,
+        )
+    };
+    if tried.len() > KEPT {
+        let mut ranked: Vec<_> = tried
+            .iter()
+            .map(|&bits| match narrow_areas.get_mut(usize::from(bits as u16)) {
+                Some(known) if inputs <= NARROW => {
+                    if *known == 0.0 {
+                        *known = area(bits).unwrap_or(f32::INFINITY);
+                    }
+                    (*known, bits)
+                }
+                _ => (area(bits).unwrap_or(f32::INFINITY), bits),
+            })
+            .collect();
+        ranked.select_nth_unstable_by(KEPT, |a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        tried = ranked[..KEPT].iter().map(|&(_, bits)| bits).collect();
+        tried.sort_unstable();
+    }
+    let found = tried.into_iter().filter_map(|bits| {
+        Some(Completion { bits, networks: networks.lookup_word(inputs, bits).ok()? })
+    });
+    found.filter(|completion| !completion.networks.is_empty()).collect()
 }

@@ -62,6 +62,10 @@ pub(super) struct Screening<'s, 'a, T, const WORDS: usize> {
     complement: Option<(NetId, f32)>,
     /// By `divisor << 1 | negated`.
     supplies: ArrayVec<Supply, { 2 * MAX_DIVISORS }>,
+    /// What the pins of the root's gate cost their nets.
+    present_load_cost: f32,
+    /// What the root's present slack costs.
+    present_charge: f32,
     /// The most that a faster root could gain, in area.
     time_gain: f32,
     /// A replacement must have a lower rough price than this.
@@ -81,7 +85,7 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
         (root, complement): (NetId, Option<(NetId, f32)>),
     ) -> Self {
         let outlook = timer.outlook(root);
-        let mut supplies = ArrayVec::new();
+        let mut supplies = ArrayVec::<Supply, _>::new();
         for divisor in &window.divisors {
             let mut phases = divisor.nets.map(|net| {
                 let (net, keeps) = net?;
@@ -104,6 +108,10 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
         }
         let time_gain = outlook.delay_price * context.stage_delay * knob!("time_gain", 0.5);
         let bar = context.tolerance + knob!("bar", 1.0) * time_gain;
+        let load_prices =
+            set_bits(window.root_fanins).map(|divisor| supplies[2 * divisor].load_price);
+        let present_load_cost = load_prices.sum::<f32>() * context.pin_load();
+        let present_charge = timer.charge(outlook.slack.max(0.0));
         let (shortlist, constant) = (ArrayVec::new(), None);
         Self {
             context,
@@ -114,6 +122,8 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
             outlook,
             complement,
             supplies,
+            present_load_cost,
+            present_charge,
             time_gain,
             bar,
             shortlist,
@@ -148,8 +158,7 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
         // The estimate is rough, so only a part of a loss is believed.
         let believed =
             if self.context.typical.is_some() { later * knob!("believed", 0.5) } else { later };
-        self.timer.charge(self.outlook.slack - believed)
-            - self.timer.charge(self.outlook.slack.max(0.0))
+        self.timer.charge(self.outlook.slack - believed) - self.present_charge
     }
 
     fn shortlist(&mut self, replacement: Replacement<'a>) {
@@ -168,7 +177,7 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
     fn consider(
         &mut self,
         network: Network<'a>,
-        area: f32,
+        (area, least_time_cost): (f32, f32),
         leaves: [u8; MAX_SUPPORT],
         is_cut: bool,
     ) {
@@ -182,20 +191,13 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
         if network.output_negated() {
             cost += self.context.inverter_area - self.complement.map_or(0.0, |(_, area)| area);
         }
-        cost -= self.window.saving(kept) + self.present_load_cost();
-        if cost - 2.0 * self.time_gain < self.bar
+        cost -= self.window.saving(kept) + self.present_load_cost;
+        if cost + least_time_cost < self.bar
             && let Some(arrival) = self.arrival(network, leaves)
         {
             let cost = if self.context.is_timed { cost + self.time_cost(arrival) } else { cost };
             self.shortlist(Replacement { cost, network: Some(network), leaves, is_cut });
         }
-    }
-
-    fn present_load_cost(&self) -> f32 {
-        set_bits(self.window.root_fanins)
-            .map(|divisor| self.supplies[2 * divisor].load_price)
-            .sum::<f32>()
-            * self.context.pin_load()
     }
 
     /// When the root would arrive, with the best pin orders. `None` if the network cannot be placed.
@@ -359,14 +361,27 @@ impl<T: Timer, const WORDS: usize> Client for Screening<'_, '_, T, WORDS> {
             let supply = self.supplies[usize::from(leaves[0])];
             let time = if self.context.is_timed { self.time_cost(supply.arrival) } else { 0.0 };
             let cost =
-                supply.cost + time - self.window.saving(supply.keeps) - self.present_load_cost();
+                supply.cost + time - self.window.saving(supply.keeps) - self.present_load_cost;
             return self.shortlist(Replacement { cost, network: None, leaves, is_cut });
         }
-        let completions: ArrayVec<_, 4> = self.completions.of(function).iter().copied().collect();
-        let saving = self.window.saving(kept_by(self.window, support)) + 2.0 * self.time_gain;
         let arrival = |leaf: usize| self.supplies[usize::from(leaves[leaf])].arrival;
         let latest =
             (0..function.inputs).max_by(|&a, &b| arrival(a).total_cmp(&arrival(b))).unwrap_or(0);
+        // No network is faster than an inverter on the latest leaf.
+        let earliest = |&leaf: &u8| {
+            self.supplies[usize::from(leaf)]
+                .arrival
+                .min(self.supplies[usize::from(leaf ^ 1)].arrival)
+        };
+        let soonest = leaves[..function.inputs].iter().map(earliest).fold(0.0, f32::max)
+            + self.context.inverter_delay * knob!("soonest", 1.0);
+        let least_time_cost = if self.context.is_timed { self.time_cost(soonest) } else { 0.0 };
+        let saving = self.window.saving(kept_by(self.window, support)) + self.present_load_cost
+            - least_time_cost;
+        if self.context.least_areas[function.inputs] - saving >= self.bar {
+            return;
+        }
+        let completions: ArrayVec<_, 4> = self.completions.of(function).iter().copied().collect();
         for completion in completions {
             // A network may be fast from just one of several symmetric leaves. Where time is dear, the
             // latest leaf takes the place of each in turn.
@@ -390,7 +405,9 @@ impl<T: Timer, const WORDS: usize> Client for Screening<'_, '_, T, WORDS> {
                 if area - saving >= self.bar {
                     break;
                 }
-                orders.iter().for_each(|&order| self.consider(network, area, order, is_cut));
+                orders.iter().for_each(|&order| {
+                    self.consider(network, (area, least_time_cost), order, is_cut)
+                });
             }
         }
     }

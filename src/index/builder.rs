@@ -51,9 +51,12 @@ impl IndexBuilder {
         self
     }
 
-    #[cfg(test)]
-    pub(crate) fn with_variant_budget(mut self, keys: usize) -> Self {
-        self.variant_budget = keys;
+    /// Sets the most functions to expand into the table that answers narrow lookups in one probe.
+    /// Cuts that it leaves out get the same matches by way of their canonical form, many times more
+    /// slowly. A small budget suits an index that is built often and asked little.
+    #[must_use]
+    pub fn with_variant_budget(mut self, keys: usize) -> Self {
+        self.variant_budget = keys.min(variants::BUDGET);
         self
     }
 

@@ -11,13 +11,25 @@ use super::improve::{Improver, TableGoal};
 use super::netlist::cells::{CellId, Cells};
 use super::netlist::editable::Design;
 use super::options::MapOptions;
-use super::plan::Plan;
+use super::plan::{Plan, Run};
 use super::timing::analysis::{self, Analysis};
 use super::timing::arcs::Arcs;
 use super::timing::constraints::Constraints;
 use super::timing::linear_model::TypicalGate;
 use super::{knob, parallel, setup};
 use crate::{Networks, Result};
+
+/// Covering uses the cells of up to this many times the least area for their function. Larger ones
+/// are left to sizing.
+const COVERING_SIZES: f32 = 1.35;
+/// Covering values delay this many times as highly as the later passes do. They easily turn a fast
+/// netlist into a smaller one, but cannot bring back a structure that the cover left out.
+const COVER_URGENCY: f32 = 2.0;
+/// Past this fanout a critical net's delay grows more slowly, as its driver is sized up or
+/// buffered.
+const BUFFERED_FANOUT: f32 = 2.2;
+/// The area of buffers for each fanout of a heavy net, in typical cells: one for about 20 pins.
+const BUFFER_AREA: f32 = 0.05;
 
 /// What one run aims for.
 #[derive(Clone, Copy)]
@@ -66,7 +78,7 @@ impl<'a> Job<'a> {
         let tables = self.tables.as_ref().filter(|_| !matches!(aim, Aim::Area));
         let order = if tables.is_some() { NodeOrder::ByLevel } else { NodeOrder::AsGiven };
         let subject = Subject::new(self.aig, order)?;
-        let plan = Plan::new(self.options.effort, subject.and_count(), tables.is_some());
+        let plan = Plan::new(self.options.effort, subject.and_count(), self.kind_of_run(aim));
         let (library, surroundings) = self.working_library(&subject, aim, tables)?;
 
         (self.progress)("cuts", 0.0);
@@ -94,13 +106,11 @@ impl<'a> Job<'a> {
                 improver.with_tables(&mut design, &goal);
             }
             (None, Aim::Area) => {
-                improver.with_fixed_delays(&mut design, f64::INFINITY, plan.resynthesis_sweeps)
+                improver.with_fixed_delays(&mut design, f64::INFINITY, &plan.fixed_sweeps)
             }
-            (None, Aim::Speed) => {
-                improver.with_fixed_delays(&mut design, 0.0, plan.resynthesis_sweeps)
-            }
+            (None, Aim::Speed) => improver.with_fixed_delays(&mut design, 0.0, &plan.fixed_sweeps),
             (None, Aim::Within { target, .. }) => {
-                improver.with_fixed_delays(&mut design, target, plan.resynthesis_sweeps)
+                improver.with_fixed_delays(&mut design, target, &plan.fixed_sweeps)
             }
         }
         if self.tables.is_none() && self.options.buffering && self.options.max_fanout.is_some() {
@@ -121,7 +131,7 @@ impl<'a> Job<'a> {
         if let Some(tables) =
             self.tables.as_ref().filter(|_| self.options.buffering || self.options.sizing)
         {
-            let plan = Plan::new(self.options.effort, design.gate_ids().len(), true);
+            let plan = Plan::new(self.options.effort, design.gate_ids().len(), Run::Tables);
             let (library, surroundings) = self.table_library(tables)?;
             let is_repair = matches!(aim, Aim::Area);
             let improver = Improver {
@@ -142,13 +152,21 @@ impl<'a> Job<'a> {
         Ok(self.analysed(design))
     }
 
+    fn kind_of_run(&self, aim: Aim) -> Run {
+        match (aim, &self.tables) {
+            (Aim::Area, _) => Run::Area,
+            (_, Some(_)) => Run::Tables,
+            (_, None) => Run::FixedDelays,
+        }
+    }
+
     fn analysed(&self, design: Design<'a>) -> Outcome<'a> {
         let timing = self.tables.as_ref().map(|tables| tables.arcs.timing);
         Outcome { analysis: analysis::analyse(&design, &self.constraints, timing), design }
     }
 
     fn exponent(aim: Aim) -> f32 {
-        let usual = knob!("exponent", 2.0);
+        let usual = knob!("exponent", 2.4);
         match aim {
             Aim::Area => 0.0,
             Aim::Speed => usual,
@@ -170,7 +188,7 @@ impl<'a> Job<'a> {
 
     fn table_library(&self, tables: &Tables<'a>) -> Result<(WorkingLibrary<'a>, Surroundings)> {
         let model = tables.arcs.delay_model(self.cells, &self.placeable, &tables.typical);
-        let covering = setup::small_sizes(self.cells, &self.placeable, knob!("size_ratio", 1.35));
+        let covering = setup::small_sizes(self.cells, &self.placeable, COVERING_SIZES);
         let surroundings = tables.arcs.surroundings(&self.constraints, &tables.typical);
         Ok((WorkingLibrary::new(self.cells, &covering, model)?, surroundings))
     }
@@ -236,14 +254,14 @@ impl<'a> Job<'a> {
         let objective = match (&self.tables, aim) {
             (_, Aim::Area) => Objective::Area,
             (Some(Tables { typical, .. }), _) => Objective::Balance(Balance {
-                exponent: Self::exponent(aim) * knob!("cover_exponent", 1.0),
+                exponent: Self::exponent(aim) * COVER_URGENCY,
                 stage_delay: typical.delay,
                 buffered_fanout: if self.options.buffering {
-                    knob!("knee", 4.0)
+                    BUFFERED_FANOUT
                 } else {
                     f32::INFINITY
                 },
-                buffer_area: knob!("buffer_area", 0.05),
+                buffer_area: BUFFER_AREA,
             }),
             (None, Aim::Speed) => Objective::AreaBy(0.0),
             (None, Aim::Within { target, .. }) => Objective::AreaBy((target as f32).next_down()),

@@ -109,9 +109,6 @@ pub fn map_with_progress<'a>(
     let placeable = setup::placeable_cells(&cells, options, &mut warnings);
     let tables = timing.map(Arcs::new).map(|arcs| {
         let typical = arcs.typical_gate(&cells, &setup::small_sizes(&cells, &placeable, 0.0));
-        if knob!("trace", 0.0) > 0.0 {
-            eprintln!("{typical:?}");
-        }
         Tables { arcs, typical }
     });
     let job = Job {

@@ -2,56 +2,121 @@
 
 use super::cover::Schedule;
 use super::cuts::graph::CutLimits;
-use super::improve::Sweep;
 use super::improve::resynthesis::supports::SupportLimits;
+use super::improve::{FixedSweep, Sweep};
 use super::options::Effort;
 use super::{knob, text_knob};
+
+/// AND nodes above which normal effort does less per node. The last passes gain least, and on such a
+/// circuit they would take minutes.
+const LARGE: usize = 100_000;
+/// The tolerance of the first wandering sweep, in typical cells. It is less than an inverter, so
+/// that the netlist does not fill up with those.
+const TOLERANCE: f32 = 0.4;
+
+/// The three kinds of run, which spend their time differently.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Run {
+    Area,
+    FixedDelays,
+    Tables,
+}
 
 pub(super) struct Plan {
     pub(super) cuts: CutLimits,
     /// Each ends in another local minimum, and the best is kept.
     pub(super) schedules: Vec<Schedule>,
     pub(super) support_limits: SupportLimits,
-    /// With fixed delays.
-    pub(super) resynthesis_sweeps: usize,
-    /// With tables.
+    /// The sweeps with fixed delays, and those with tables.
+    pub(super) fixed_sweeps: Vec<FixedSweep>,
     pub(super) sweeps: Vec<Sweep>,
 }
 
 impl Plan {
-    pub(super) fn new(effort: Effort, _ands: usize, is_balanced: bool) -> Self {
-        let is_low = effort == Effort::Low;
-        let prices = match is_balanced {
-            true => vec![0.0; knob!("soft_flows", 5.0) as usize],
-            false => {
-                text_knob("prices", "3,1,0.3").split(',').map(|p| p.parse().unwrap()).collect()
-            }
+    pub(super) fn new(effort: Effort, ands: usize, run: Run) -> Self {
+        let is_large = ands > LARGE;
+        let limits = |cuts_per_node, narrow_leaves, max_sharing_leaves, network_leaves| CutLimits {
+            cuts_per_node: knob!("cuts", cuts_per_node as f32) as usize,
+            narrow_leaves: knob!("narrow", narrow_leaves as f32) as usize,
+            max_sharing_leaves: knob!("sharing", max_sharing_leaves as f32) as usize,
+            network_leaves: knob!("network_leaves", network_leaves as f32) as usize,
         };
-        let schedules = vec![Schedule {
-            trust: knob!("trust", 1.0),
-            prices,
-            exact_rounds: knob!("rounds", if is_balanced { 3.0 } else { 2.0 }) as usize,
-        }];
-        let sweep = |letter| match letter {
-            's' => Sweep::Sizing,
-            'b' => Sweep::Buffering,
-            _ => Sweep::Resynthesis,
+        let cuts = match effort {
+            Effort::Low => limits(10, 3, 4, 0),
+            Effort::Normal if run == Run::Tables => limits(24, 4, 6, 4),
+            Effort::Normal => limits(if is_large { 12 } else { 16 }, 4, 6, 4),
+            Effort::High => limits(40, 4, 6, 5),
         };
-        Self {
-            cuts: CutLimits {
-                cuts_per_node: knob!("cuts", 24.0) as usize,
-                narrow_leaves: knob!("narrow", 3.0) as usize,
-                max_sharing_leaves: knob!("sharing", 6.0) as usize,
-                network_leaves: if is_low { 0 } else { knob!("network_leaves", 0.0) as usize },
-            },
-            schedules,
-            support_limits: SupportLimits {
+        let support_limits = match effort {
+            Effort::High => SupportLimits { cuts: 32, widest: 5, steps: 160 },
+            _ => SupportLimits {
                 cuts: knob!("support_cuts", 16.0) as usize,
                 widest: knob!("widest", 4.0) as usize,
                 steps: knob!("steps", 60.0) as usize,
             },
-            resynthesis_sweeps: knob!("resyn", 2.0) as usize,
-            sweeps: text_knob("sweeps", "sbsbrsbrsbrsbrsbsbss").chars().map(sweep).collect(),
+        };
+        Self {
+            cuts,
+            schedules: schedules(effort, run),
+            support_limits,
+            fixed_sweeps: fixed_sweeps(effort, ands, run),
+            sweeps: table_sweeps(effort, is_large),
         }
     }
+}
+
+fn schedules(effort: Effort, run: Run) -> Vec<Schedule> {
+    let (mut prices, exact_rounds): (Vec<f32>, _) = match (effort, run) {
+        (Effort::Low, Run::Tables) => (vec![0.0; 2], 2),
+        (_, Run::Tables) => (vec![0.0; 3], if effort == Effort::High { 8 } else { 4 }),
+        (Effort::Low, _) => (vec![1.0], 1),
+        (Effort::Normal, _) => (vec![2.0, 0.5], 1),
+        (Effort::High, _) => (vec![3.0, 1.0, 0.3], 2),
+    };
+    if !text_knob("prices", "").is_empty() {
+        prices = text_knob("prices", "").split(',').map(|p| p.parse().unwrap()).collect();
+    }
+    let exact_rounds = knob!("rounds", exact_rounds as f32) as usize;
+    let second = Schedule { trust: 0.5, prices: vec![0.0; prices.len()], exact_rounds };
+    let first = Schedule { trust: knob!("trust", 1.0), prices, exact_rounds };
+    if effort == Effort::High { vec![first, second] } else { vec![first] }
+}
+
+/// Wandering sweeps with a falling tolerance, then sweeps that take only gains.
+///
+/// Under a delay target, wandering would spend slack that real gains need, so it is kept to the area
+/// goal and to high effort.
+fn fixed_sweeps(effort: Effort, ands: usize, run: Run) -> Vec<FixedSweep> {
+    let (wandering, calm) = match (effort, run) {
+        (Effort::Low, _) => (0, 0),
+        (Effort::Normal, Run::Area) => {
+            ((4 * LARGE / ands.max(1)).min(knob!("wander", 20.0) as usize), 1)
+        }
+        (Effort::Normal, _) => (0, if ands > LARGE { 1 } else { knob!("calm", 2.0) as usize }),
+        (Effort::High, Run::Area) => ((16 * LARGE / ands.max(1)).clamp(4, 80), 2),
+        (Effort::High, _) => (2, 3),
+    };
+    let sweeps = (0..wandering + calm).map(|number| FixedSweep {
+        is_wide: effort == Effort::High
+            || wandering > 0 && number % knob!("wide_every", 4.0) as usize == 0,
+        tolerance: knob!("tolerance", TOLERANCE) * wandering.saturating_sub(number) as f32
+            / wandering.max(1) as f32,
+    });
+    sweeps.collect()
+}
+
+/// Resynthesis gains most and costs most. Each such sweep is followed by sizing and buffering, so
+/// that the next one judges a netlist that is in good shape.
+fn table_sweeps(effort: Effort, is_large: bool) -> Vec<Sweep> {
+    use Sweep::{Buffering, Resynthesis, Sizing};
+    let rounds = match effort {
+        Effort::Low => 0,
+        Effort::Normal if is_large => 2,
+        Effort::Normal => knob!("table_rounds", 3.0) as usize,
+        Effort::High => 12,
+    };
+    let mut sweeps = [Sizing, Buffering].repeat(2);
+    sweeps.extend([Resynthesis, Sizing, Buffering].repeat(rounds));
+    sweeps.push(Sizing);
+    sweeps
 }

@@ -4,12 +4,11 @@ use hashbrown::{HashMap, HashSet};
 
 use super::cover::extract::Ports;
 use super::netlist::boundary::Boundary;
-use super::netlist::cells::{CellId, Cells, MAX_INPUTS};
+use super::netlist::cells::{CellId, Cells, MAX_INPUTS, MAX_OUTPUTS};
 use super::options::MapOptions;
 use super::timing::constraints::{
     Constraints, Driver, LONG_AGO, OutsidePin, SinkConstraint, SourceConstraint,
 };
-use super::timing::table_timer::MAX_OUTPUTS;
 use crate::{
     Cell, Edge, Error, Goal, Index, LibraryTiming, Result, Role, Status, TruthTable, Warning,
 };

@@ -3,7 +3,11 @@
 //! Both give a path with slack `s` the weight `exp(-s / temperature)`, scaled so that the weights
 //! across any cut of the circuit add up to 1.
 
-use super::knob;
+/// The temperature when a share `done` of the passes is over. It falls by a constant factor from pass
+/// to pass, so that early passes work on many paths and late ones on the truly critical.
+pub(super) fn cooled([first, last]: [f32; 2], done: f32) -> f32 {
+    first * exp(done * ln(last / first))
+}
 
 /// How much later the critical paths have become since a forward pass began.
 ///
@@ -32,13 +36,13 @@ impl Drift {
     pub(super) fn observe(&mut self, slack_before: f32, slack_now: f32) {
         // Each level of the circuit has a total weight of 1, and the drift follows with a lag of
         // this many levels. More than 1 keeps the logarithm's argument positive.
-        let lag = knob!("lag", 2.0);
+        const LAG: f32 = 2.0;
         // A signal with this many temperatures of slack weighs next to nothing.
         const NEGLIGIBLE: f32 = 14.0;
         let [before, now] = [slack_before, slack_now].map(|slack| slack / self.temperature);
         if before.min(now) < NEGLIGIBLE {
             let change = exp((-now).min(NEGLIGIBLE)) - exp((-before).min(0.0));
-            self.time += self.temperature * ln(1.0 + change / lag);
+            self.time += self.temperature * ln(1.0 + change / LAG);
         }
     }
 }

@@ -35,12 +35,6 @@ impl Literal {
     pub(in crate::mapper) fn negated_if(self, negate: bool) -> Self {
         Self(self.0 ^ u32::from(negate))
     }
-
-    /// A position in a table with two entries per node.
-    #[inline]
-    pub(in crate::mapper) fn id(self) -> usize {
-        self.0 as usize
-    }
 }
 
 impl Not for Literal {

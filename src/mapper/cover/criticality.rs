@@ -1,19 +1,27 @@
 //! What time is worth at each literal, when area is balanced against delay.
 //!
 //! To minimise `area * delay.powf(k)`, a unit of delay is worth `k * area / delay` of area. That
-//! price is shared out over the paths, as the multipliers of a Lagrangian relaxation are: the sinks
-//! share it by how late they are, and each gate shares what it gets among its leaves in the same
-//! way. A literal's share is its *criticality*. It is kept as a soft slack,
-//! `-temperature * ln(criticality)`, which cannot underflow however deep the circuit is.
+//! price is shared out over the paths, as the multipliers of a Lagrangian relaxation are, with each
+//! path [weighed](crate::mapper::softmax) by how late it is. The share that runs through a literal is
+//! its *criticality*. It is kept as a soft slack, `-temperature * ln(criticality)`, which cannot
+//! underflow however deep the circuit is.
 
 use arrayvec::ArrayVec;
 use index_vec::IndexVec;
 
 use super::pricing::Pricing;
-use super::{Balance, Cover, Kind, Selection, knob};
+use super::{Balance, Cover, Kind, Selection};
 use crate::mapper::circuit::subject::{Lit, NodeId};
 use crate::mapper::netlist::cells::MAX_INPUTS;
-use crate::mapper::softmax::Drift;
+use crate::mapper::softmax::{Drift, cooled};
+
+/// The temperature of the first pass and of the last, in gate delays. At first the loads are guesses,
+/// so many paths may turn out to be critical.
+const TEMPERATURES: [f32; 2] = [1.3, 0.25];
+/// The weight of earlier passes in the running average of a literal's criticality.
+const MEMORY: f32 = 0.45;
+/// Sizing and buffering will take away much of what a pin's load costs, so only this share counts.
+const LOAD_SHARE: f32 = 0.5;
 
 #[derive(Clone, Default)]
 pub(super) struct Criticality {
@@ -25,16 +33,13 @@ pub(super) struct Criticality {
 }
 
 impl Cover<'_> {
-    /// Sets the soft pricing, and soft required times for every literal.
+    /// Sets the soft pricing, and soft arrival and required times for every literal. `done` is the
+    /// share of the passes that is over.
     pub(super) fn weigh_paths(&mut self, balance: Balance, done: f32) {
-        let (hot, cold) = (knob!("cover_hot", 0.4), knob!("cover_cold", 0.2));
-        let temperature = balance.stage_delay * hot * (cold / hot).powf(done);
+        let temperature = balance.stage_delay * cooled(TEMPERATURES, done);
         self.pricing = Pricing::Hard { price: 0.0 };
         self.graph.subject.nodes().for_each(|node| self.update_arrivals(node));
         let price = balance.exponent * self.area() / self.delay().max(balance.stage_delay);
-        if knob!("trace", 0.0) > 0.0 {
-            eprintln!("cover: area {} hard delay {}", self.area(), self.delay());
-        }
         self.pricing = Pricing::Soft { price, temperature };
         self.graph.subject.nodes().for_each(|node| self.update_arrivals(node));
         self.criticality.drift = Drift::new(temperature);
@@ -58,7 +63,7 @@ impl Cover<'_> {
             for structure in subject.structures(node) {
                 let ready = structure.fanins.map(|fanin| earliest(fanin.node()));
                 for (fanin, time) in structure.fanins.into_iter().zip(ready) {
-                    let slack = slack + (ready[0].max(ready[1]) - time) * knob!("inherit", 1.0);
+                    let slack = slack + (ready[0].max(ready[1]) - time);
                     inherited[fanin.node()] = inherited[fanin.node()].min(slack);
                 }
             }
@@ -105,8 +110,7 @@ impl Cover<'_> {
     }
 
     fn average_slacks(&mut self, temperature: f32) {
-        let memory = knob!("crit_memory", 0.5);
-        let (old, new) = (-temperature * memory.ln(), -temperature * (1.0 - memory).ln());
+        let (old, new) = (-temperature * MEMORY.ln(), -temperature * (1.0 - MEMORY).ln());
         let is_first = self.criticality.slacks.is_empty();
         self.criticality.slacks.resize(self.required.len(), f32::INFINITY);
         for (literal, average) in self.criticality.slacks.iter_mut_enumerated() {
@@ -127,7 +131,7 @@ impl Cover<'_> {
             // A pin's own path pays for it through the delay model, so only the others count here.
             let others = (-slack / temperature).exp() * (1.0 - 1.0 / fanouts);
             let unbuffered = (balance.buffered_fanout / fanouts).min(1.0);
-            price * others * drive * unbuffered * knob!("load_price", 1.0)
+            price * others * drive * unbuffered * LOAD_SHARE
                 + balance.buffer_area * (1.0 - unbuffered)
         });
         self.criticality.load_prices = prices.collect();

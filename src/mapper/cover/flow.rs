@@ -8,9 +8,13 @@
 use super::pricing::{Best, Score};
 use super::scan::{Filter, Found, Search};
 use super::times::Load;
-use super::{Cover, Kind, Proposal, Selection, knob};
+use super::{Cover, Kind, Proposal, Selection};
 use crate::mapper::circuit::subject::{Lit, NodeId};
 use crate::mapper::cuts::graph::LARGEST_FLOW;
+
+/// What an unused phase counts for, in users. It is more than 0 so that it gets a sensible
+/// selection too.
+const IDLE_WEIGHT: f32 = 0.01;
 
 /// Finds the best matches for both phases of one node.
 struct FlowSearch<'c> {
@@ -51,11 +55,13 @@ impl Search<2> for FlowSearch<'_> {
 }
 
 impl Cover<'_> {
-    /// Expects a node to have as many users as it has in the circuit, most of them of either phase.
+    /// Expects the users that a node has in the circuit to divide evenly between its phases. A fast
+    /// cover builds many nodes twice, so with loads each phase is expected to get more than half.
     pub(super) fn expect_fanouts(&mut self) {
+        let share = if self.balance.is_some() { 0.8 } else { 0.5 };
         for (node, &fanouts) in self.graph.subject.fanouts.iter_enumerated() {
             for literal in Lit::phases(node) {
-                self.expected_references[literal] = fanouts as f32 * knob!("phase_share", 0.5);
+                self.expected_references[literal] = share * fanouts as f32;
             }
         }
     }
@@ -72,8 +78,7 @@ impl Cover<'_> {
             // Expected references double as loads, and a sink may load its net more than a pin does.
             for (&sink, (_, load)) in self.graph.subject.sinks.iter().zip(&self.surroundings.sinks)
             {
-                self.expected_references[sink] +=
-                    (1.0 - memory) * (load - 1.0).max(0.0) * knob!("sink_load", 1.0);
+                self.expected_references[sink] += (1.0 - memory) * (load - 1.0).max(0.0);
             }
         }
     }
@@ -127,8 +132,7 @@ impl Cover<'_> {
         let is_needed = literals.map(|literal| self.outside_references(literal) > 0);
         let per_node_user = 1.0 / (expected[0] + expected[1]).max(1.0);
         let per_phase_user = expected.map(|expected| 1.0 / expected.max(1.0));
-        // An unused phase still counts a little, so that it gets a sensible selection too.
-        let weights = expected.map(|expected| expected.max(knob!("idle", 0.01)));
+        let weights = expected.map(|expected| expected.max(IDLE_WEIGHT));
         let rank = |pair: &[Proposal; 2], flows: [f32; 2]| {
             let (mut needed_lateness, mut score) =
                 (0.0, Score { lateness: 0.0, cost: 0.0, arrival: 0.0 });

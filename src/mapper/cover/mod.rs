@@ -28,7 +28,6 @@ use super::circuit::subject::{Lit, NodeId};
 use super::cuts::adders::AdderId;
 use super::cuts::graph::{CutGraph, Leaves, MatchedCut};
 use super::cuts::matches::{Match, WiringId};
-use super::knob;
 use crate::{Error, ErrorKind, Result};
 
 /// What the cover should achieve.
@@ -231,9 +230,9 @@ impl<'a> Cover<'a> {
 
     /// The cover after one run of area recovery.
     pub(super) fn recovered(mut self, schedule: &Schedule) -> Self {
-        /// The weight of earlier passes in the running average of a literal's references.
-        const MEMORY: f32 = 1.0 / 3.0;
-        let memory = knob!("memory", MEMORY);
+        // The weight of earlier passes in the running average of a literal's references. Where they
+        // stand for loads too, a longer memory keeps the times from swinging.
+        let memory = if self.balance.is_some() { 0.45 } else { 1.0 / 3.0 };
         let passes = (schedule.prices.len() + schedule.exact_rounds).max(2) as f32 - 1.0;
         for (pass, &price) in schedule.prices.iter().enumerate() {
             self.update_expected_references(if pass == 0 { schedule.trust } else { memory });

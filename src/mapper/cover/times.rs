@@ -1,12 +1,18 @@
 //! Arrival times, the loads that they depend on, and required times under a hard target.
 
+use std::hint::select_unpredictable;
+
 use index_vec::IndexVec;
+use wide::f32x4;
 
 use super::pricing::Pricing;
 use super::scan::Found;
-use super::{Cover, Kind, Proposal, Selection, knob};
+use super::{Cover, Kind, Proposal, Selection};
 use crate::mapper::circuit::subject::{Lit, NodeId};
 use crate::mapper::netlist::cells::MAX_INPUTS;
+
+/// A buffer tree serves its urgent readers first, so they see only this share of its mean delay.
+const URGENT_SHARE: f32 = 0.6;
 
 /// The load that a literal is expected to meet in the finished netlist.
 #[derive(Clone, Copy)]
@@ -33,8 +39,8 @@ fn later(a: f32, b: f32) -> f32 {
 }
 
 impl Cover<'_> {
-    /// The delay of a buffer tree grows with the logarithm of its load. At the fanout where
-    /// buffering starts, it grows as fast as that of a typical driver without buffers.
+    /// The delay of a buffer tree grows with the logarithm of its load, starting from the slope
+    /// that a typical driver has without buffers.
     #[inline]
     pub(super) fn load(&self, literal: Lit) -> Load {
         let Some(balance) = &self.balance else { return Load::NONE };
@@ -42,8 +48,7 @@ impl Cover<'_> {
         if fanouts <= knee {
             return Load { fanouts, buffer_delay: 0.0 };
         }
-        let per_e_fold =
-            self.graph.table.library.model.typical_drive * knee * knob!("buf_delay", 1.0);
+        let per_e_fold = self.graph.table.library.model.typical_drive * knee * URGENT_SHARE;
         Load { fanouts: knee, buffer_delay: per_e_fold * (fanouts / knee).ln() }
     }
 
@@ -95,21 +100,28 @@ impl Cover<'_> {
         if wirings.start + 1 == wirings.end {
             return self.proposal(selection, found.earliest, load, cost);
         }
+        // Past the last leaf both the times and the delays are 0, which no arrival is below.
         let mut ready = [0.0; MAX_INPUTS];
-        let ready = &mut ready[..selection.leaf_count.into()];
         for (at, leaf) in ready.iter_mut().zip(self.leaves(&selection)) {
             *at = self.arrivals[leaf];
         }
         let loaded = load.delay(found.matched.drive);
         let mut arrival = f32::INFINITY;
         for (order, wiring) in self.graph.table.wirings[wirings.clone()].iter().enumerate() {
-            let paths = ready.iter().zip(&wiring.timing.delays).map(|(at, delay)| at + delay);
-            let time = paths.fold(0.0, later) + loaded;
-            if time < arrival {
-                (arrival, selection.wiring) = (time, wirings.start + order);
-                if time <= found.earliest {
-                    break;
-                }
+            let mut paths = f32x4::ZERO;
+            for (&ready, &delays) in
+                ready.as_chunks().0.iter().zip(wiring.timing.delays.as_chunks().0)
+            {
+                paths = paths.fast_max(f32x4::from_array(ready) + f32x4::from_array(delays));
+            }
+            let [a, b, c, d] = paths.to_array();
+            let time = later(later(a, b), later(c, d)) + loaded;
+            let is_faster = time < arrival;
+            selection.wiring =
+                select_unpredictable(is_faster, wirings.start + order, selection.wiring);
+            arrival = select_unpredictable(is_faster, time, arrival);
+            if time <= found.earliest {
+                break;
             }
         }
         self.proposal(selection, arrival, load, cost)

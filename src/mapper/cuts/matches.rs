@@ -17,6 +17,9 @@ use crate::mapper::netlist::cells::{CellId, MAX_INPUTS};
 use crate::mapper::netlist::supergate::{Supergate, Wire};
 use crate::{Binding, Net, Network, Networks, TruthTable};
 
+/// Networks of one class, the smallest first. Every pass tries them on every cut of the class.
+const MAX_NETWORKS: usize = 20;
+
 define_id! {
     /// A class of the match table.
     pub(in crate::mapper) struct ClassId;
@@ -140,7 +143,7 @@ impl<'a> MatchTable<'a> {
         else {
             return;
         };
-        let limit = matches.len() + crate::mapper::knob!("cover_networks", 8.0) as usize;
+        let limit = matches.len() + MAX_NETWORKS;
         for network in networks.lookup(form).into_iter().flat_map(|found| found.iter()) {
             let negations = network.leaves_used(true);
             let Some((supergate, output)) = supergate_of_network(network, &self.library.model)

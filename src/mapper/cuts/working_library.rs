@@ -50,7 +50,8 @@ impl<'a> WorkingLibrary<'a> {
         let constants = constants::find(cells, placeable);
         add_tied(&mut entries, cells, &model, &constants);
 
-        let mut builder = IndexBuilder::new(BuildOptions::new())?;
+        // Each class is looked up once, which is far less work than expanding its variants.
+        let mut builder = IndexBuilder::new(BuildOptions::new())?.with_variant_budget(0);
         for (id, entry) in entries.iter().enumerate() {
             builder.add_cell(entry.to_cell(id, cells, &model))?;
         }

@@ -14,7 +14,6 @@ use arrayvec::ArrayVec;
 
 use super::alternatives::Alternatives;
 use super::trials::{LEAST_GAIN, Trials};
-use crate::mapper::knob;
 use crate::mapper::netlist::cells::{CellId, Role};
 use crate::mapper::netlist::editable::{Design, GateId, NetId, PinId};
 use crate::mapper::netlist::patch::PatchNet;
@@ -24,6 +23,8 @@ use crate::mapper::timing::patch_timing::ReaderOutlook;
 use crate::mapper::timing::table_timer::TableTimer;
 use crate::mapper::timing::{NetOutlook, Timer};
 
+/// Nets that a repeater's readers are offered to.
+const PARTNERS: usize = 3;
 /// Nets of a tree that are looked at together. The bound keeps a sweep linear on a huge tree.
 const NEARBY: usize = 16;
 /// Repeaters by which the nearby nets reach up from the net in hand.
@@ -288,7 +289,7 @@ impl<'a, 't> Buffering<'a, 't> {
             false => (self.clients(other).required - clients.required).abs(),
         };
         equals.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
-        for &other in equals.iter().take(knob!("partners", 3.0) as usize) {
+        for &other in equals.iter().take(PARTNERS) {
             let partner = self.branches[other];
             self.trials.patch.move_all(net, PatchNet::Old(partner.net));
             self.trials.offer(design, timer);

@@ -14,9 +14,14 @@ use index_vec::IndexVec;
 
 use super::alternatives::Alternatives;
 use crate::mapper::cover::Surroundings;
-use crate::mapper::knob;
 use crate::mapper::netlist::cells::CellId;
 use crate::mapper::netlist::editable::{Design, NetId, PinId};
+
+/// A buffer is stronger than most gates, so it takes this many times their load.
+const BRANCH_LOAD: f32 = 1.5;
+/// The share of its slack that one net may spend on load. The rest is left to the other nets on its
+/// paths.
+const SLACK_SPENT: f32 = 0.3;
 
 /// How much load to allow on one net. Loads are in fanouts.
 pub(super) struct TreeRules<'a> {
@@ -99,7 +104,7 @@ pub(super) fn build(
 
 /// The buffer with the least product of area and delay under the load of a critical net's branch.
 fn buffer_chain(alternatives: &Alternatives<'_>, rules: &TreeRules<'_>) -> Option<Vec<CellId>> {
-    let load = (rules.critical_load * knob!("first_branch", 1.5)).min(32.0);
+    let load = (rules.critical_load * BRANCH_LOAD).min(32.0);
     let cost = |&cell: &CellId| {
         let timing = &alternatives.model.cells[cell][0];
         let upstream = alternatives.model.typical_drive * timing.loads[0];
@@ -151,10 +156,8 @@ impl Builder<'_> {
         let mut readers: BinaryHeap<_> = design.readers(net).map(|pin| self.pins[pin]).collect();
         let mut load: f32 = readers.iter().map(|reader| reader.load).sum();
         let mut earliest = readers.iter().map(|reader| reader.required).fold(f32::MAX, f32::min);
-        // A net with slack may spend a part of it on load, and leaves the rest to other nets.
         let allowed = |required: f32, drive: f32, critical: f32, capacity: f32| {
-            let spare = knob!("first_spend", 0.2) * (required - self.unloaded[net]).max(0.0)
-                / drive.max(1e-20);
+            let spare = SLACK_SPENT * (required - self.unloaded[net]).max(0.0) / drive.max(1e-20);
             (critical + spare).min(capacity).min(rules.max_load)
         };
         let direct = allowed(earliest, drive, rules.critical_load, capacity);
@@ -173,7 +176,7 @@ impl Builder<'_> {
             // Every buffer takes at least two readers, so the heap shrinks.
             let (mut branch, mut required) = (0.0, f32::MAX);
             while let Some(&reader) = readers.peek() {
-                let critical = rules.critical_load * knob!("first_branch", 1.5);
+                let critical = rules.critical_load * BRANCH_LOAD;
                 let room =
                     allowed(reader.required, buffer_drive, critical, (rules.capacity)(last, 0));
                 let is_full = branch + reader.load > room || design.fanout(input) >= rules.max_pins;

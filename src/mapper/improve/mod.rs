@@ -20,9 +20,10 @@ use self::sizing::Sizing;
 use self::trials::Trials;
 use super::cover::Surroundings;
 use super::cuts::working_library::WorkingLibrary;
-use super::knob;
 use super::netlist::cells::CellId;
 use super::netlist::editable::Design;
+use super::softmax::cooled;
+use super::timing::Timer;
 use super::timing::arcs::Arcs;
 use super::timing::constraints::{Constraints, Limits, OutsidePin};
 use super::timing::fixed_timer::FixedTimer;
@@ -30,13 +31,33 @@ use super::timing::linear_model::TypicalGate;
 use super::timing::table_timer::{Standing, TableTimer};
 use crate::Networks;
 
-const WORDS: usize = 4;
+/// The words of a window's truth tables: for 8 leaves, and for 10.
+const NARROW: usize = 4;
+const WIDE: usize = 16;
+/// With fixed delays, what a gate's delay on a critical path is worth, in typical cells. It is so
+/// little that it only settles ties.
+const SLACK_PRICE: f32 = 0.05;
+/// The temperature of the first sweep and of the last, in gate delays.
+const TEMPERATURES: [f32; 2] = [0.6, 0.1];
+/// The load, in fanouts, that a net on a critical path keeps in its first tree.
+const CRITICAL_LOAD: f32 = 8.0;
+/// The most sweeps that are added for the design rules alone.
+const REPAIR_SWEEPS: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Sweep {
     Sizing,
     Buffering,
     Resynthesis,
+}
+
+/// A sweep of resynthesis under fixed delays.
+#[derive(Clone, Copy)]
+pub(super) struct FixedSweep {
+    /// Whether its windows have 10 leaves rather than 8, which takes about twice as long.
+    pub(super) is_wide: bool,
+    /// The most area that a replacement may add, in typical cells.
+    pub(super) tolerance: f32,
 }
 
 /// What the passes work with.
@@ -67,33 +88,38 @@ pub(super) struct TableGoal<'a> {
 
 impl Improver<'_> {
     /// Resynthesis under fixed delays. No sink is left later than `target`, or than the latest is now.
-    pub(super) fn with_fixed_delays(&self, design: &mut Design<'_>, target: f64, sweeps: usize) {
+    pub(super) fn with_fixed_delays(
+        &self,
+        design: &mut Design<'_>,
+        target: f64,
+        sweeps: &[FixedSweep],
+    ) {
         let Some(networks) = self.networks else { return };
         let alternatives = Alternatives::new(self.library.cells, &self.library.model);
         let mut context =
             Context::new(self.library, &alternatives, networks, None, self.support_limits);
         context.is_timed = target < f64::INFINITY;
-        context.shortlist = knob!("shortlist", 2.0) as usize;
-        let mut searchers: Vec<Searcher<'_, _, WORDS>> =
-            (0..self.threads).map(|_| Searcher::new(&context)).collect();
+        let (mut narrow, mut wide) =
+            (self.searchers::<_, NARROW>(&context), self.searchers::<_, WIDE>(&context));
         let mut timer = FixedTimer::new(self.constraints);
-        timer.target = target;
-        for sweep in 0..sweeps {
-            (self.progress)("resynthesis", sweep as f32 / sweeps as f32);
-            let delay = timer.restart(design);
-            timer.price = knob!("fixed_price", 0.05) / context.stage_delay().max(1e-20);
-            context.observes = sweep % 2 == knob!("observe_parity", 0.0) as usize
-                || knob!("observe_all", 0.0) > 0.0;
-            context.tolerance = if sweep + 1 < sweeps { knob!("tolerance", 0.0) } else { 0.0 };
-            let replaced = resynthesis::sweep(&context, &mut searchers, design, &mut timer);
-            if knob!("trace", 0.0) > 0.0 {
-                eprintln!(
-                    "resynthesis: delay {delay}, {replaced} replaced, area {}",
-                    design.area()
-                );
+        (timer.target, timer.price) = (target, SLACK_PRICE / context.stage_delay().max(1e-20));
+        for (number, sweep) in sweeps.iter().enumerate() {
+            (self.progress)("resynthesis", number as f32 / sweeps.len() as f32);
+            timer.restart(design);
+            (context.tolerance, context.seed) = (sweep.tolerance, number as u64);
+            match sweep.is_wide {
+                true => resynthesis::sweep(&context, &mut wide, design, &mut timer),
+                false => resynthesis::sweep(&context, &mut narrow, design, &mut timer),
             }
         }
         design.tidy();
+    }
+
+    fn searchers<'c, T: Timer, const WORDS: usize>(
+        &self,
+        context: &Context<'c>,
+    ) -> Vec<Searcher<'c, T, WORDS>> {
+        (0..self.threads).map(|_| Searcher::new(context)).collect()
     }
 
     /// Buffers the nets that have more readers than the constraints allow, and no others.
@@ -115,11 +141,7 @@ impl Improver<'_> {
             (0.7 * limits.load / goal.typical.pin_load).min(limits.fanout)
         };
         let rules = TreeRules {
-            critical_load: if goal.exponent > 0.0 {
-                knob!("first_load", 10.0)
-            } else {
-                f32::INFINITY
-            },
+            critical_load: if goal.exponent > 0.0 { CRITICAL_LOAD } else { f32::INFINITY },
             max_pins: (self.constraints.max_fanout as usize).min(64),
             max_load: f32::INFINITY,
             capacity: &capacity,
@@ -150,55 +172,46 @@ impl Improver<'_> {
                 self.support_limits,
             );
             context.resizes = goal.resizes;
-            context.shortlist = knob!("shortlist", 4.0) as usize;
-            let searchers: Vec<Searcher<'_, _, WORDS>> =
-                (0..self.threads).map(|_| Searcher::new(&context)).collect();
+            let searchers = self.searchers::<_, NARROW>(&context);
             (context, searchers)
         });
 
         let mut exponent = goal.exponent;
         let mut best: Option<(Standing, Design<'_>)> = None;
-        for step in 0..=goal.sweeps.len() {
-            let done = step as f32 / goal.sweeps.len().max(1) as f32;
-            let (hot, cold) = (knob!("hot", 0.25), knob!("cold", 0.07));
-            timer.temperature = typical.delay * hot * (cold / hot).powf(done);
+        for step in 0.. {
+            let done = (step as f32 / goal.sweeps.len().max(1) as f32).min(1.0);
+            timer.temperature = typical.delay * cooled(TEMPERATURES, done);
             let standing = timer.restart(design);
-            if knob!("trace", 0.0) > 0.0 {
-                eprintln!(
-                    "{step}: area {} delay {} violations {} gates {}",
-                    standing.area,
-                    standing.delay,
-                    standing.violations,
-                    design.gate_ids().len()
-                );
-            }
             if best.as_ref().is_none_or(|(best, _)| goal.rank(&standing) < goal.rank(best)) {
                 best = Some((standing, design.clone()));
             }
-            if let Some(target) = goal.target {
-                exponent *= ((standing.delay / target - 0.997) * knob!("steer", 20.0))
-                    .clamp(-0.7, 1.0)
-                    .exp();
-                exponent = exponent.clamp(1e-4, 100.0);
-            }
+            exponent = goal.steered(exponent, standing.delay);
             timer.price = exponent * standing.area / standing.delay.max(typical.delay);
             if goal.buffers || goal.resizes {
+                // A broken rule must outweigh any area or time that one patch could save.
                 timer.rule_price = 100.0 + 10.0 * timer.price * typical.delay;
             }
-            match (goal.sweeps.get(step), &mut resynthesis) {
-                (Some(Sweep::Sizing), _) => {
+            // Sweeps go on past the plan while no netlist so far keeps the design rules.
+            let is_broken =
+                goal.buffers && best.as_ref().is_some_and(|(best, _)| best.violations > 0);
+            let repairs = [Sweep::Buffering, Sweep::Sizing].iter().cycle().take(if is_broken {
+                REPAIR_SWEEPS
+            } else {
+                0
+            });
+            let Some(sweep) = goal.sweeps.iter().chain(repairs).nth(step) else { break };
+            match (sweep, &mut resynthesis) {
+                (Sweep::Sizing, _) => {
                     (self.progress)("sizing", done);
                     sizing.sweep(design, &mut timer);
                 }
-                (Some(Sweep::Buffering), _) if goal.buffers => {
+                (Sweep::Buffering, _) if goal.buffers => {
                     (self.progress)("buffering", done);
                     buffering.sweep(design, &mut timer);
                 }
-                (Some(Sweep::Resynthesis), Some((context, searchers))) => {
+                (Sweep::Resynthesis, Some((context, searchers))) => {
                     (self.progress)("resynthesis", done);
-                    context.tolerance = knob!("tolerance", 0.0);
                     resynthesis::sweep(context, searchers, design, &mut timer);
-                    context.observes = !context.observes || knob!("observe_all", 0.0) > 0.0;
                 }
                 _ => {}
             }
@@ -210,6 +223,14 @@ impl Improver<'_> {
 }
 
 impl TableGoal<'_> {
+    /// The exponent for the next sweep. It rises by a fifth for each percent that the delay is over
+    /// the target, and aims a little under, since the sweeps scatter around what they aim at.
+    fn steered(&self, exponent: f32, delay: f32) -> f32 {
+        let Some(target) = self.target else { return exponent };
+        let step = (20.0 * (delay / target.max(1e-20) - 0.997)).clamp(-0.7, 1.0);
+        (exponent * step.exp()).clamp(1e-4, 100.0)
+    }
+
     /// Lower is better. Design rules come first, unless no pass may do anything about them.
     fn rank(&self, standing: &Standing) -> (usize, f32, f32) {
         let violations = if self.buffers { standing.violations } else { 0 };

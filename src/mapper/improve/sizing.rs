@@ -4,7 +4,6 @@ use arrayvec::ArrayVec;
 
 use super::alternatives::{Alternatives, reordered};
 use super::trials::{LEAST_GAIN, Trials};
-use crate::mapper::knob;
 use crate::mapper::netlist::cells::{CellId, MAX_INPUTS};
 use crate::mapper::netlist::editable::{Design, GateId};
 use crate::mapper::netlist::patch::PatchNet;
@@ -12,6 +11,10 @@ use crate::mapper::timing::linear_model::TypicalGate;
 use crate::mapper::timing::table_timer::TableTimer;
 use crate::mapper::timing::{NetOutlook, Timer};
 
+/// Another pin order gains about a tenth of a gate's delay.
+const SWAP_GAIN: f32 = 0.1;
+/// The linear model is trusted to within this share of what a gate's time and pins cost.
+const DOUBT: f32 = 0.6;
 /// Sizes of one gate that the timer prices, of those that the linear model likes best.
 const SIZES_PRICED: usize = 2;
 
@@ -34,8 +37,7 @@ impl<'t> Sizing<'_, 't> {
                 gate =
                     self.trials.apply_best(design, timer).map_or(gate, |applied| applied.gate(0));
             }
-            // Another pin order gains a fraction of a gate's delay at most.
-            if output.delay_price * self.typical.delay > knob!("swap_gate", 10.0) * LEAST_GAIN {
+            if output.delay_price * self.typical.delay * SWAP_GAIN > LEAST_GAIN {
                 let cell = design.gate(gate).cell;
                 for swap in &self.alternatives.of(cell).swaps {
                     self.try_replacement(design, timer, gate, cell, swap, |output| output);
@@ -65,8 +67,7 @@ impl<'t> Sizing<'_, 't> {
             inputs.iter().map(|input| input.load_price).collect();
         let estimate = |cell| estimate(alternatives, &self.typical, cell, &load_prices, output);
         let present = estimate(gate.cell);
-        // The linear model is trusted to within this much of what is at stake in time.
-        let doubt = knob!("size_doubt", 0.3) * (present - design.cells.area(gate.cell));
+        let doubt = DOUBT * (present - design.cells.area(gate.cell));
         let mut ranked: Vec<_> = sizes.iter().map(|size| (estimate(size.cell), size)).collect();
         if !breaks_rules {
             ranked.retain(|&(cost, _)| cost < present + doubt + output.spill_price);

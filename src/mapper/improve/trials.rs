@@ -1,6 +1,5 @@
 //! Trying several patches at one place, and applying the best.
 
-use crate::mapper::knob;
 use crate::mapper::netlist::editable::Design;
 use crate::mapper::netlist::patch::{Applied, Footprint, Patch};
 use crate::mapper::timing::Timer;
@@ -45,9 +44,7 @@ impl<T: Timer> Trials<T> {
     pub(super) fn offer_with_bonus(&mut self, design: &Design<'_>, timer: &T, bonus: f32) {
         if self.patch.keeps_ports_apart(design) {
             self.footprint.measure(design, &self.patch);
-            let price = self.footprint.area_change
-                + knob!("pin_price", PIN_PRICE) * self.footprint.pin_change
-                - bonus
+            let price = self.footprint.area_change + PIN_PRICE * self.footprint.pin_change - bonus
                 + timer.price(design, &self.patch, &self.footprint, &mut self.scratch);
             if price < self.best_price {
                 self.best_price = price;

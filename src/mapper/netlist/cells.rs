@@ -17,6 +17,8 @@ define_id! {
 
 /// The most inputs of a cell that the mapper places, and so the most leaves in a cut.
 pub(in crate::mapper) const MAX_INPUTS: usize = 12;
+/// The most outputs of a cell that the mapper places.
+pub(in crate::mapper) const MAX_OUTPUTS: usize = 4;
 
 /// Areas are capped at this many typical cells, so that no sum of them overflows an `f32`.
 const LARGEST_AREA: f64 = 1e9;
@@ -159,8 +161,11 @@ macro_rules! wordwise {
             type Output = Self;
 
             #[inline]
-            fn $method(self, other: Self) -> Self {
-                Self(std::array::from_fn(|i| self.0[i].$method(other.0[i])))
+            fn $method(mut self, other: Self) -> Self {
+                for word in 0..WORDS {
+                    self.0[word] = self.0[word].$method(other.0[word]);
+                }
+                self
             }
         }
     };

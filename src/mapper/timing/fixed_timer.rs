@@ -8,11 +8,12 @@ use index_vec::IndexVec;
 
 use super::constraints::Constraints;
 use super::{NetOutlook, Timer};
-use crate::mapper::knob;
 use crate::mapper::netlist::cells::{CellId, Cells};
 use crate::mapper::netlist::editable::{Design, GateId, NetId};
 use crate::mapper::netlist::patch::{Applied, Footprint, Patch, PatchNet};
 
+/// The price of delay halves at a slack of the target over this.
+const FALLOFF: f32 = 20.0;
 /// Times this close, relative to their size, differ only by rounding.
 pub(in crate::mapper) const ROUNDING: f64 = 1e-11;
 
@@ -91,11 +92,7 @@ impl<'a> FixedTimer<'a> {
 
     fn delay_price(&self, net: NetId) -> f32 {
         let slack = (self.required[net] - self.arrivals[net]) / self.target.max(f64::MIN_POSITIVE);
-        if slack.is_finite() {
-            self.price / (1.0 + knob!("fixed_falloff", 20.0) * slack.max(0.0) as f32)
-        } else {
-            0.0
-        }
+        if slack.is_finite() { self.price / (1.0 + FALLOFF * slack.max(0.0) as f32) } else { 0.0 }
     }
 }
 

@@ -11,9 +11,14 @@ use super::waveform::{self, Waveform};
 use crate::Edge;
 use crate::mapper::cover::Surroundings;
 use crate::mapper::cuts::delay_model::{DelayModel, LONGEST_DELAY, OutputDelays};
-use crate::mapper::knob;
 use crate::mapper::netlist::cells::{CellId, Cells};
 
+/// The drive of a gate on a critical path, which sizing will have made stronger, relative to that
+/// of the smallest cells.
+const SIZED_DRIVE: f32 = 0.5;
+/// The share of the gap between rise and fall that is added to their mean. Along a path the edges
+/// mostly alternate, but where paths meet the worse one counts.
+const WORSE_EDGE: f32 = 0.35;
 /// The loads, in fanouts, through which the lines are fitted.
 const FITTED_AT: [f32; 2] = [1.0, 4.0];
 /// The load, in fanouts, of a typical gate.
@@ -60,9 +65,7 @@ impl Arcs<'_> {
                 waveform::drive(own, &pins, [load; 2], 1e-6, |_, _, _, _| {});
         }
         let Waveform { arrival, slew, .. } = pins[arcs.inputs.len() + output];
-        let blend = |[rise, fall]: [f32; 2]| {
-            (rise + fall) / 2.0 + knob!("worse", 0.15) * (rise - fall).abs()
-        };
+        let blend = |[rise, fall]: [f32; 2]| (rise + fall) / 2.0 + WORSE_EDGE * (rise - fall).abs();
         (blend(arrival.map(|time| if time > LONG_AGO / 2.0 { time } else { 0.0 })), blend(slew))
     }
 
@@ -106,8 +109,7 @@ impl Arcs<'_> {
         typical: &TypicalGate,
     ) -> DelayModel {
         let empty = cells.ids().map(|_| Vec::new()).collect();
-        let mut model =
-            DelayModel { cells: empty, typical_drive: typical.drive * knob!("typ_drive", 1.0) };
+        let mut model = DelayModel { cells: empty, typical_drive: typical.drive * SIZED_DRIVE };
         for &cell in placeable {
             let outputs = 0..cells.get(cell).outputs().len();
             model.cells[cell] = outputs.map(|output| self.fit(cell, output, typical)).collect();
@@ -120,7 +122,7 @@ impl Arcs<'_> {
         let sample = |input: usize, fanouts: f32| {
             let (delay, slew) =
                 self.probe(cell, input, output, typical.slew, fanouts * typical.pin_load);
-            delay + typical.delay_per_slew * knob!("slew_weight", 1.0) * (slew - typical.slew)
+            delay + typical.delay_per_slew * (slew - typical.slew)
         };
         let samples: PerPin<_> =
             (0..inputs.len()).map(|input| FITTED_AT.map(|at| sample(input, at))).collect();

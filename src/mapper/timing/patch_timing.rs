@@ -5,10 +5,10 @@
 //! the first two kinds, so the price is the change in those readers' weights.
 
 use super::constraints::{Burden, ByEdge, Limits};
-use super::table_timer::{MAX_OUTPUTS, NetState, PerPin, PinState, TableTimer};
+use super::table_timer::{NetState, PerPin, PinState, TableTimer};
 use super::waveform::{Demand, DemandSum, Waveform};
 use super::{NetOutlook, Timer};
-use crate::mapper::netlist::cells::CellId;
+use crate::mapper::netlist::cells::{CellId, MAX_OUTPUTS};
 use crate::mapper::netlist::editable::{Design, GateId, NetId, PinId};
 use crate::mapper::netlist::patch::{Applied, Footprint, Patch, PatchNet};
 use crate::mapper::softmax::{exp, ln};

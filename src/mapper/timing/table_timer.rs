@@ -16,13 +16,13 @@ use super::arcs::Arcs;
 use super::constraints::{Burden, ByEdge, Constraints, Driver, LONG_AGO, Limits};
 use super::waveform::{self, Demand, DemandSum, Waveform};
 use crate::Edge;
-use crate::mapper::knob;
-use crate::mapper::netlist::cells::{CellId, MAX_INPUTS};
+use crate::mapper::netlist::cells::{CellId, MAX_INPUTS, MAX_OUTPUTS};
 use crate::mapper::netlist::editable::{Design, GateId, NetId, PinId};
 use crate::mapper::softmax::{Drift, exp, ln};
 
-/// The most outputs of a cell that the timer takes, and so of a cell that is placed with tables.
-pub(in crate::mapper) const MAX_OUTPUTS: usize = 4;
+/// The weight of earlier sweeps in a sink's share of the price, which keeps sinks from taking turns
+/// at being critical.
+const SINK_MEMORY: f32 = 0.5;
 /// Something for each input of a cell, then for each output.
 pub(super) type PerPin<T> = ArrayVec<T, { MAX_INPUTS + MAX_OUTPUTS }>;
 
@@ -220,12 +220,11 @@ impl<'a> TableTimer<'a> {
             ends.push(end);
         }
         let delay = ends.iter().copied().fold(0.0, f32::max);
-        let spread = temperature * knob!("sink_temp", 1.0);
-        let total: f32 = ends.iter().map(|end| exp((end - delay) / spread)).sum();
-        let memory = if self.sink_slacks.is_empty() { 0.0 } else { knob!("sink_memory", 0.5) };
+        let total: f32 = ends.iter().map(|end| exp((end - delay) / temperature)).sum();
+        let memory = if self.sink_slacks.is_empty() { 0.0 } else { SINK_MEMORY };
         self.sink_slacks.resize(ends.len(), 0.0);
         for ((pin, end), average) in design.sinks().zip(ends).zip(&mut self.sink_slacks) {
-            let slack = (delay - end) / spread + ln(total.max(1.0));
+            let slack = (delay - end) / temperature + ln(total.max(1.0));
             *average = match memory {
                 0.0 => slack,
                 _ => {

@@ -28,7 +28,6 @@ use super::alternatives::Alternatives;
 use super::trials::{LEAST_GAIN, Trials};
 use crate::Networks;
 use crate::mapper::cuts::working_library::WorkingLibrary;
-use crate::mapper::knob;
 use crate::mapper::netlist::cells::Role;
 use crate::mapper::netlist::editable::{Design, GateId, NetId};
 use crate::mapper::netlist::patch::PatchNet;
@@ -50,12 +49,12 @@ pub(in crate::mapper::improve) struct Context<'a> {
     pub(in crate::mapper::improve) resizes: bool,
     pub(in crate::mapper::improve) limits: SupportLimits,
     /// Replacements of one root that the timer prices.
-    pub(in crate::mapper::improve) shortlist: usize,
-    /// Whether windows take in the readers of their roots.
-    pub(in crate::mapper::improve) observes: bool,
-    /// What a replacement that reads other signals may cost. A little more than nothing lets the
-    /// netlist wander among equally good ones, which opens up new gains.
+    shortlist: usize,
+    /// The most that a replacement may cost. More than nothing lets the netlist *wander* among about
+    /// equally good ones, which opens up new gains.
     pub(in crate::mapper::improve) tolerance: f32,
+    /// Varies the choice among equals from sweep to sweep.
+    pub(in crate::mapper::improve) seed: u64,
     inverter_area: f32,
     inverter_delay: f32,
     inverter_drive: f32,
@@ -97,9 +96,10 @@ impl<'a> Context<'a> {
             is_timed: true,
             resizes: false,
             limits,
-            shortlist: 3,
-            observes: true,
+            // With fixed delays the rough price is nearly the true one.
+            shortlist: if typical.is_some() { 4 } else { 2 },
             tolerance: 0.0,
+            seed: 0,
             inverter_area,
             inverter_delay,
             inverter_drive: inverter.drive,
@@ -110,6 +110,19 @@ impl<'a> Context<'a> {
 
     pub(in crate::mapper::improve) fn stage_delay(&self) -> f32 {
         self.stage_delay
+    }
+
+    /// A pseudo-random part of the tolerance, for the `count`th replacement of a root.
+    #[inline]
+    fn bonus(&self, root: NetId, count: u32) -> f32 {
+        if self.tolerance == 0.0 {
+            return 0.0;
+        }
+        let key = u64::from(root.raw()) << 32 | u64::from(count);
+        let uniform = (xxhash_rust::xxh3::xxh3_64_with_seed(&key.to_le_bytes(), self.seed) >> 40)
+            as f32
+            / (1 << 24) as f32;
+        self.tolerance * uniform
     }
 
     /// When a net arrives, with the delay that its slew will add to the next gate.
@@ -156,10 +169,7 @@ impl<'a, T: Timer, const WORDS: usize> Searcher<'a, T, WORDS> {
         let Self { window, finder, completions, trials } = self;
         trials.reset();
         let is_tie = design.driving_gate(root).is_none_or(|gate| gate.pins().len() == 0);
-        if is_tie
-            || design.fanout(root) == 0
-            || !window.build(design, root, context.observes, is_before)
-        {
+        if is_tie || design.fanout(root) == 0 || !window.build(design, root, is_before) {
             return false;
         }
         let readers = design
@@ -175,11 +185,7 @@ impl<'a, T: Timer, const WORDS: usize> Searcher<'a, T, WORDS> {
         finder.run(window, screening.divisor_sets(), context.limits, &mut screening);
         for replacement in &screening.shortlist {
             match screening.to_patch(replacement, &mut trials.patch) {
-                Some(()) => trials.offer_with_bonus(
-                    design,
-                    timer,
-                    if replacement.is_cut { 0.0 } else { context.tolerance },
-                ),
+                Some(()) => trials.offer_with_bonus(design, timer, replacement.bonus),
                 None => trials.patch.clear(),
             }
         }
@@ -196,22 +202,22 @@ impl<'a, T: Timer, const WORDS: usize> Searcher<'a, T, WORDS> {
     }
 }
 
-/// Runs one sweep with a thread for each searcher, and returns the number of replacements. The
+/// Runs one sweep with a thread for each searcher. The
 /// netlist must be in topological order and freshly timed.
 pub(in crate::mapper::improve) fn sweep<'a, T: Timer, const WORDS: usize>(
     context: &Context<'a>,
     searchers: &mut [Searcher<'a, T, WORDS>],
     design: &mut Design<'_>,
     timer: &mut T,
-) -> usize {
+) {
     let gates = design.gate_ids().len();
     let blocks = parallel::map(searchers, gates.div_ceil(BLOCK), |searcher, block| {
         let ids = (block * BLOCK..gates.min((block + 1) * BLOCK)).map(GateId::new);
         let mut can_gain = |id: GateId| {
-            design
-                .gate(id)
-                .outputs()
-                .any(|net| searcher.search(context, design, timer, net, |gate| gate <= id))
+            let mut roots = design.gate(id).outputs();
+            // A wandering sweep changes most gates, so it has nothing to sort out.
+            context.tolerance > 0.0
+                || roots.any(|net| searcher.search(context, design, timer, net, |gate| gate <= id))
         };
         ids.map(&mut can_gain).collect::<Vec<_>>()
     });
@@ -219,7 +225,6 @@ pub(in crate::mapper::improve) fn sweep<'a, T: Timer, const WORDS: usize>(
 
     let searcher = &mut searchers[0];
     let mut is_visited: IndexVec<GateId, bool> = vec![false; gates].into();
-    let mut replaced = 0;
     for id in design.gate_ids() {
         if design.gate(id).is_dead() || std::mem::replace(&mut is_visited[id], true) {
             continue;
@@ -241,15 +246,14 @@ pub(in crate::mapper::improve) fn sweep<'a, T: Timer, const WORDS: usize>(
             {
                 searcher.trials.reconsider(design, timer, context.tolerance);
             }
-            if searcher.trials.best().is_some() && knob!("cascade", 1.0) > 0.0 {
+            if searcher.trials.best().is_some() {
                 for (reader, _) in design.readers(root).filter_map(|pin| design.owner(pin)) {
                     is_worth_searching[reader] = true;
                 }
             }
-            replaced += usize::from(searcher.trials.apply_best(design, timer).is_some());
+            searcher.trials.apply_best(design, timer);
         }
     }
-    replaced
 }
 
 /// Visits the gates that a net depends on and that are not visited yet, and tells whether there were

@@ -11,7 +11,7 @@ use super::supports::{Client, MAX_SUPPORT, PartialFunction, kept_by};
 use super::window::{ConeSet, MAX_DIVISORS, Window};
 use crate::mapper::improve::alternatives::reordered;
 use crate::mapper::improve::sizing;
-use crate::mapper::knob;
+use crate::mapper::improve::trials::LEAST_GAIN;
 use crate::mapper::netlist::cells::{CellId, MAX_INPUTS};
 use crate::mapper::netlist::editable::NetId;
 use crate::mapper::netlist::patch::{Patch, PatchNet};
@@ -20,9 +20,21 @@ use crate::truth::bits::set_bits;
 use crate::truth::word;
 use crate::{Net, Network};
 
+/// By how many gate delays one replacement is likely to speed up a root.
+const LIKELY_SPEEDUP: f32 = 0.6;
+/// A root is critical if what a faster one could gain is worth this many inverters. Only then is
+/// the search widened to networks that free no area.
+const CRITICAL: f32 = 0.3;
+/// The same for a gain in time, which counts for less than in full because other paths take over.
+const GAIN_BELIEVED: f32 = 0.7;
+/// The linear model is rough, so only this share of a loss in time counts against a network. The
+/// timer has the last word.
+const LOSS_BELIEVED: f32 = 0.5;
+/// Under a heavier load than this, in fanouts, a gate gets a stronger cell, so it is no slower.
+const SIZED_FANOUTS: f32 = 3.0;
 /// The most gates of a network that is tried.
 const MAX_GATES: usize = 12;
-pub(super) const MAX_SHORTLIST: usize = 8;
+pub(super) const MAX_SHORTLIST: usize = 4;
 
 /// One phase of a divisor, as an input of a network.
 #[derive(Clone, Copy, Default)]
@@ -46,7 +58,8 @@ pub(super) struct Replacement<'a> {
     network: Option<Network<'a>>,
     /// For each leaf of the network, `divisor << 1 | negated`.
     leaves: [u8; MAX_SUPPORT],
-    pub(super) is_cut: bool,
+    /// What is taken off its price in a wandering sweep.
+    pub(super) bonus: f32,
 }
 
 /// The search at one root.
@@ -70,6 +83,7 @@ pub(super) struct Screening<'s, 'a, T, const WORDS: usize> {
     time_gain: f32,
     /// A replacement must have a lower rough price than this.
     bar: f32,
+    considered: u32,
     /// Cheapest first.
     pub(super) shortlist: ArrayVec<Replacement<'a>, MAX_SHORTLIST>,
     /// The value that the root may be tied to, if it is constant on its care set.
@@ -106,8 +120,8 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
             phases[1].get_or_insert(Supply { net: None, cost, arrival, ..plain });
             supplies.extend(phases.into_iter().flatten());
         }
-        let time_gain = outlook.delay_price * context.stage_delay * knob!("time_gain", 0.5);
-        let bar = context.tolerance + knob!("bar", 1.0) * time_gain;
+        let time_gain = outlook.delay_price * context.stage_delay * LIKELY_SPEEDUP;
+        let bar = context.tolerance + time_gain + LEAST_GAIN;
         let load_prices =
             set_bits(window.root_fanins).map(|divisor| supplies[2 * divisor].load_price);
         let present_load_cost = load_prices.sum::<f32>() * context.pin_load();
@@ -126,6 +140,7 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
             present_charge,
             time_gain,
             bar,
+            considered: 0,
             shortlist,
             constant,
         }
@@ -133,13 +148,12 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
 
     /// The divisors to pass through in search of cuts, and those that may be in other supports.
     pub(super) fn divisor_sets(&self) -> (u64, u64) {
-        let is_critical = self.time_gain > self.context.inverter_area * knob!("critical", 0.5);
+        let is_critical = self.time_gain > self.context.inverter_area * CRITICAL;
         let latest = self.context.ready(&self.outlook) + self.outlook.slack.max(0.0);
         let (mut expandable, mut usable) = (0, 0);
         for (position, divisor) in self.window.divisors.iter().enumerate() {
             let [plain, negated] = [0, 1].map(|phase| &self.supplies[2 * position + phase]);
-            let is_worth_passing =
-                is_critical || plain.keeps | negated.keeps != 0 || knob!("pass_all", 0.0) > 0.0;
+            let is_worth_passing = is_critical || plain.keeps | negated.keeps != 0;
             expandable |= u64::from(divisor.fanins != 0 && is_worth_passing) << position;
             usable |=
                 u64::from(!self.context.is_timed || plain.arrival.min(negated.arrival) <= latest)
@@ -153,22 +167,23 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
     fn time_cost(&self, arrival: f32) -> f32 {
         let later = arrival - self.context.ready(&self.outlook);
         if later <= 0.0 {
-            return self.outlook.delay_price * later * knob!("gain_slope", 0.7);
+            return self.outlook.delay_price * later * GAIN_BELIEVED;
         }
-        // The estimate is rough, so only a part of a loss is believed.
-        let believed =
-            if self.context.typical.is_some() { later * knob!("believed", 0.5) } else { later };
+        let believed = if self.context.typical.is_some() { later * LOSS_BELIEVED } else { later };
         self.timer.charge(self.outlook.slack - believed) - self.present_charge
     }
 
-    fn shortlist(&mut self, replacement: Replacement<'a>) {
+    fn shortlist(&mut self, cost: f32, network: Option<Network<'a>>, leaves: [u8; MAX_SUPPORT]) {
+        self.considered += 1;
+        let bonus = self.context.bonus(self.root, self.considered);
+        let replacement = Replacement { cost: cost - bonus, network, leaves, bonus };
         let limit = self.context.shortlist;
-        if replacement.cost < self.bar {
+        if replacement.cost + self.context.tolerance < self.bar {
             self.shortlist.truncate(limit - 1);
             let position = self.shortlist.partition_point(|known| known.cost <= replacement.cost);
             self.shortlist.insert(position, replacement);
             if self.shortlist.len() == limit {
-                self.bar = self.shortlist[limit - 1].cost;
+                self.bar = self.shortlist[limit - 1].cost + self.context.tolerance;
             }
         }
     }
@@ -179,7 +194,6 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
         network: Network<'a>,
         (area, least_time_cost): (f32, f32),
         leaves: [u8; MAX_SUPPORT],
-        is_cut: bool,
     ) {
         let (mut cost, mut kept) = (area, 0);
         for negated in [false, true] {
@@ -196,7 +210,7 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
             && let Some(arrival) = self.arrival(network, leaves)
         {
             let cost = if self.context.is_timed { cost + self.time_cost(arrival) } else { cost };
-            self.shortlist(Replacement { cost, network: Some(network), leaves, is_cut });
+            self.shortlist(cost, Some(network), leaves);
         }
     }
 
@@ -224,9 +238,7 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
             drive = timing.drive;
             arrivals.try_push(latest + drive).ok()?;
         }
-        // Under a heavy load the last gate will be sized up, so its drive counts only up to a point.
-        let more_fanouts =
-            (self.outlook.load / self.context.pin_load()).min(knob!("sized_fanouts", 3.0)) - 1.0;
+        let more_fanouts = (self.outlook.load / self.context.pin_load()).min(SIZED_FANOUTS) - 1.0;
         Some(match network.output_negated() {
             true => {
                 arrivals.last()?
@@ -348,21 +360,22 @@ impl<T: Timer, const WORDS: usize> Client for Screening<'_, '_, T, WORDS> {
         self.context.least_areas[size] - self.window.saving(kept) - 2.0 * self.time_gain < self.bar
     }
 
-    fn accept(&mut self, support: u64, function: PartialFunction, is_cut: bool) {
+    fn accept(&mut self, support: u64, function: PartialFunction) {
         let mut leaves = [0; MAX_SUPPORT];
         leaves
             .iter_mut()
             .zip(set_bits(support))
             .for_each(|(leaf, divisor)| *leaf = 2 * divisor as u8);
         if function.on == 0 || function.off == 0 {
-            return self.constant = Some(function.on != 0);
+            self.constant = Some(function.on != 0);
+            return;
         } else if function.inputs == 1 {
             leaves[0] |= (function.on & 1) as u8;
             let supply = self.supplies[usize::from(leaves[0])];
             let time = if self.context.is_timed { self.time_cost(supply.arrival) } else { 0.0 };
             let cost =
                 supply.cost + time - self.window.saving(supply.keeps) - self.present_load_cost;
-            return self.shortlist(Replacement { cost, network: None, leaves, is_cut });
+            return self.shortlist(cost, None, leaves);
         }
         let arrival = |leaf: usize| self.supplies[usize::from(leaves[leaf])].arrival;
         let latest =
@@ -374,7 +387,7 @@ impl<T: Timer, const WORDS: usize> Client for Screening<'_, '_, T, WORDS> {
                 .min(self.supplies[usize::from(leaf ^ 1)].arrival)
         };
         let soonest = leaves[..function.inputs].iter().map(earliest).fold(0.0, f32::max)
-            + self.context.inverter_delay * knob!("soonest", 1.0);
+            + self.context.inverter_delay;
         let least_time_cost = if self.context.is_timed { self.time_cost(soonest) } else { 0.0 };
         let saving = self.window.saving(kept_by(self.window, support)) + self.present_load_cost
             - least_time_cost;
@@ -386,7 +399,7 @@ impl<T: Timer, const WORDS: usize> Client for Screening<'_, '_, T, WORDS> {
             // A network may be fast from just one of several symmetric leaves. Where time is dear, the
             // latest leaf takes the place of each in turn.
             let mut orders = ArrayVec::<_, MAX_SUPPORT>::from_iter([leaves]);
-            if self.time_gain > self.context.inverter_area * knob!("critical", 0.5) {
+            if self.time_gain > self.context.inverter_area * CRITICAL {
                 for other in (0..function.inputs).filter(|&other| other != latest) {
                     let swapped = word::swap(completion.bits, latest, other);
                     let complemented = word::flip(word::flip(swapped, latest), other);
@@ -405,9 +418,9 @@ impl<T: Timer, const WORDS: usize> Client for Screening<'_, '_, T, WORDS> {
                 if area - saving >= self.bar {
                     break;
                 }
-                orders.iter().for_each(|&order| {
-                    self.consider(network, (area, least_time_cost), order, is_cut)
-                });
+                orders
+                    .iter()
+                    .for_each(|&order| self.consider(network, (area, least_time_cost), order));
             }
         }
     }

@@ -45,7 +45,7 @@ pub(super) trait Client {
     /// Whether a support of this size could lead to a gain, if reading it keeps these gates alive.
     fn is_promising(&self, size: usize, kept: ConeSet) -> bool;
 
-    fn accept(&mut self, support: u64, function: PartialFunction, is_cut: bool);
+    fn accept(&mut self, support: u64, function: PartialFunction);
 }
 
 #[derive(Default)]
@@ -75,7 +75,7 @@ impl SupportFinder {
                 && client.is_promising(size, kept_by(window, cut))
                 && let Ok(function) = function_of(window, cut)
             {
-                client.accept(cut, function, true);
+                client.accept(cut, function);
             }
             for divisor in set_bits(cut & expandable) {
                 let wider = cut & !(1 << divisor) | window.divisors[divisor].fanins;
@@ -118,7 +118,7 @@ impl SupportFinder {
                 return;
             }
             match function_of(window, chosen) {
-                Ok(function) => return client.accept(chosen, function, false),
+                Ok(function) => return client.accept(chosen, function),
                 Err([on, off]) => self.separators.push(confused_pair(window, on, off)),
             }
         }

@@ -13,8 +13,7 @@ use arrayvec::ArrayVec;
 use index_vec::IndexVec;
 
 use crate::mapper::ids::define_id;
-use crate::mapper::knob;
-use crate::mapper::netlist::cells::{Bits, MAX_INPUTS};
+use crate::mapper::netlist::cells::{Bits, MAX_INPUTS, MAX_OUTPUTS};
 use crate::mapper::netlist::editable::{Design, GateId, NetId};
 use crate::truth::bits::set_bits;
 use crate::truth::word;
@@ -26,7 +25,7 @@ const MAX_INNER: usize = 30;
 /// Gates after the root that its don't cares are taken through.
 const MAX_OBSERVERS: usize = 4;
 /// Readers of one divisor that are looked at in the search for further divisors.
-const MAX_READERS: usize = 24;
+const MAX_READERS: usize = 16;
 /// Gates that are searched to show that a net does not depend on the root.
 const MAX_SEARCHED: usize = 12;
 
@@ -84,6 +83,8 @@ pub(super) struct Window<const WORDS: usize> {
     pub(super) leaf_count: usize,
     /// The area of each gate of the cone, by its bit.
     cone_areas: ArrayVec<f32, 32>,
+    /// A hash of each divisor's function.
+    keys: ArrayVec<u64, MAX_DIVISORS>,
     entries: IndexVec<Slot, Entry<WORDS>>,
     /// For each net of the netlist, its slot if the entry there is its own.
     slots: IndexVec<NetId, Slot>,
@@ -102,6 +103,7 @@ impl<const WORDS: usize> Window<WORDS> {
             off: Bits::ZERO,
             leaf_count: 0,
             cone_areas: ArrayVec::new(),
+            keys: ArrayVec::new(),
             entries: IndexVec::new(),
             slots: IndexVec::new(),
             leaves: Vec::new(),
@@ -122,7 +124,6 @@ impl<const WORDS: usize> Window<WORDS> {
         &mut self,
         design: &Design<'_>,
         root: NetId,
-        observes: bool,
         is_before: impl Fn(GateId) -> bool,
     ) -> bool {
         let Some(gate) = design.driving_gate(root) else { return false };
@@ -131,14 +132,13 @@ impl<const WORDS: usize> Window<WORDS> {
         self.leaves.clear();
         self.observers.clear();
         self.divisors.clear();
+        self.keys.clear();
         let root_slot = self.add(design, root, Place::Barred);
         design.fanins(gate).for_each(|net| self.add_leaf(design, net));
         if self.leaves.len() > Self::MAX_LEAVES {
             return false;
         }
-        if observes {
-            self.add_observers(design, root, is_before);
-        }
+        self.add_observers(design, root, is_before);
         self.expand(design);
         self.find_cone(design, root);
 
@@ -232,9 +232,8 @@ impl<const WORDS: usize> Window<WORDS> {
         }
         let gate = design.gate(id);
         let new = || design.fanins(gate).filter(|&net| self.slot(net).is_none());
-        // Some leaves are held back for the logic before the root.
-        let fits = self.leaves.len() + new().count()
-            <= Self::MAX_LEAVES - knob!("held_back", 1.0) as usize;
+        // A leaf is held back for the logic before the root.
+        let fits = self.leaves.len() + new().count() < Self::MAX_LEAVES;
         if !fits
             || self.observers.is_full()
             || !new().all(|net| is_independent(design, net, root, is_before))
@@ -287,7 +286,7 @@ impl<const WORDS: usize> Window<WORDS> {
             for slot in gate
                 .outputs()
                 .filter_map(|output| self.slot(output))
-                .collect::<ArrayVec<_, { MAX_INNER + MAX_INPUTS }>>()
+                .collect::<ArrayVec<_, MAX_OUTPUTS>>()
             {
                 self.entries[slot].cone_bit = 1 << self.cone_areas.len();
             }
@@ -329,19 +328,21 @@ impl<const WORDS: usize> Window<WORDS> {
     /// Nets with the same function or its complement make one divisor.
     fn add_divisor(&mut self, slot: Slot, fanins: u64) {
         let Entry { net, bits, keeps, .. } = self.entries[slot];
-        let differs_throughout = |a: Bits<WORDS>, b: Bits<WORDS>| {
-            let difference = a ^ b;
-            let negated = difference.0[0] & 1 == 1;
-            (difference.0[0].wrapping_add(1) <= 1 && difference.negated_if(negated).is_zero())
-                .then_some(negated)
-        };
-        if differs_throughout(bits, Bits::ZERO).is_some() {
+        // A function and its complement have the same key, and other functions nearly never do.
+        let is_high = bits.0[0] & 1 == 1;
+        let normal = bits.negated_if(is_high);
+        if normal.is_zero() {
             return;
         }
-        let mut known = self.divisors.iter().enumerate();
-        let position = match known
-            .find_map(|(at, divisor)| Some((at, differs_throughout(bits, divisor.bits)?)))
-        {
+        let key = normal.0.iter().fold(0u64, |key, &word| {
+            key.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29) ^ word
+        });
+        let twin = self.keys.iter().position(|&known| known == key).and_then(|position| {
+            let known = self.divisors[position].bits;
+            let negated = (known.0[0] & 1 == 1) != is_high;
+            (known.negated_if(negated) == bits).then_some((position, negated))
+        });
+        let position = match twin {
             Some((position, negated)) => {
                 // Of two equal nets, the one that frees more wins. In a buffer tree neither does, and
                 // the one that the root's logic reads is the later to be simulated.
@@ -356,6 +357,7 @@ impl<const WORDS: usize> Window<WORDS> {
             }
             None => {
                 self.divisors.push(Divisor { bits, nets: [Some((net, keeps)), None], fanins });
+                self.keys.push(key);
                 self.divisors.len() - 1
             }
         };
@@ -367,22 +369,26 @@ impl<const WORDS: usize> Window<WORDS> {
         if self.observers.is_empty() {
             return !Bits::ZERO;
         }
-        let outputs = || self.observers.iter().flat_map(|&gate| design.gate(gate).outputs());
-        let nets: Vec<_> = outputs().collect();
-        let mut simulate_with = |root_bits| {
-            self.entries[root].bits = root_bits;
-            let values = nets.iter().map(|&net| {
-                let bits = self.output_bits(design, net);
-                self.entries[self.slots[net]].bits = bits;
-                bits
-            });
-            values.collect::<Vec<_>>()
-        };
-        let (flipped, plain) = (simulate_with(!bits), simulate_with(bits));
-        let is_inside =
-            |pin| design.owner(pin).is_some_and(|(gate, _)| self.observers.contains(&gate));
-        let leaving = (0..nets.len()).filter(|&at| !design.readers(nets[at]).all(is_inside));
-        leaving.fold(Bits::ZERO, |care, at| care | flipped[at] ^ plain[at])
+        let mut flipped = ArrayVec::<_, { MAX_OBSERVERS * MAX_OUTPUTS }>::new();
+        let mut care = Bits::ZERO;
+        let observers = self.observers.clone();
+        let nets = || observers.iter().flat_map(|&gate| design.gate(gate).outputs());
+        self.entries[root].bits = !bits;
+        for net in nets() {
+            flipped.push(self.output_bits(design, net));
+            self.entries[self.slots[net]].bits = flipped[flipped.len() - 1];
+        }
+        self.entries[root].bits = bits;
+        for (net, &flipped) in nets().zip(&flipped) {
+            let plain = self.output_bits(design, net);
+            self.entries[self.slots[net]].bits = plain;
+            let is_inside =
+                |pin| design.owner(pin).is_some_and(|(gate, _)| observers.contains(&gate));
+            if !design.readers(net).all(is_inside) {
+                care = care | flipped ^ plain;
+            }
+        }
+        care
     }
 
     /// Adds the gates outside the root's logic that read only divisors.
@@ -399,7 +405,9 @@ impl<const WORDS: usize> Window<WORDS> {
                 let is_known = |net| {
                     self.slot(net).is_some_and(|slot| self.entries[slot].place == Place::Simulated)
                 };
-                if !design.fanins(gate).all(is_known) {
+                if self.slot(gate.output(0)).is_some() && gate.outputs().len() == 1
+                    || !design.fanins(gate).all(is_known)
+                {
                     continue;
                 }
                 for output in gate.outputs().filter(|&output| design.fanout(output) > 0) {

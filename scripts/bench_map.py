@@ -11,13 +11,16 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterable
+import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from statistics import geometric_mean
 
 import common
+import generated_circuits
 
 PAGE = common.ROOT / "docs/benchmarks/mapper.md"
 SKY130_LIBERTY = "sky130_fd_sc_hd__tt_025C_1v80.lib"
@@ -39,6 +42,7 @@ class Mapped:
     netlist: Path
     area: float
     delay: float
+    # Of the whole process.
     seconds: float
 
 
@@ -48,20 +52,30 @@ class Bench:
 
     command: Path
     scratch: Path
-    circuits: list[Path]
+    circuits: tuple[Path, ...]
 
-    def map_all(self, library: Path, goal: str) -> list[Mapped]:
-        """Maps every circuit, one at a time."""
-        results = []
-        for circuit in self.circuits:
-            netlist = self.scratch / f"{library.name}-{goal}-{circuit.stem}.blif"
-            flags = ["--json", "--area"] if goal == "area" else ["--json"]
-            said = json.loads(
-                common.run(self.command, "map", library, circuit, "-o", netlist, *flags)
-            )
-            figures = said["area"], said["delay"], said["seconds"]
-            results.append(Mapped(library, circuit, netlist, *figures))
-        return results
+    def index(self, library: Path) -> Path:
+        """A saved index of a library."""
+        path = self.scratch / f"{library.name}.npnidx"
+        if not path.exists():
+            common.run(self.command, "build", library, "-o", path)
+        return path
+
+
+@cache
+def map_all(bench: Bench, library: Path, goal: str, effort: str, threads: int) -> list[Mapped]:
+    """Maps every circuit, one at a time. Each table that needs these netlists shares them."""
+    results = []
+    index = bench.index(library)
+    flags = ["--json", "--effort", effort, "--threads", str(threads)]
+    flags += ["--area"] if goal == "area" else []
+    for circuit in bench.circuits:
+        netlist = bench.scratch / f"{library.name}-{goal}-{effort}-{threads}-{circuit.stem}.blif"
+        start = time.perf_counter()
+        said = json.loads(common.run(bench.command, "map", index, circuit, "-o", netlist, *flags))
+        seconds = time.perf_counter() - start
+        results.append(Mapped(library, circuit, netlist, said["area"], said["delay"], seconds))
+    return results
 
 
 def genlib(name: str) -> Path:
@@ -83,99 +97,76 @@ def figure(text: str, pattern: str) -> float:
 
 
 def quality(bench: Bench) -> str:
-    """Geometric means beside those that the corpus records for other mappers."""
+    """Geometric means of the ratios to what the corpus records for emap."""
     with (common.corpus() / "mapping-peers.tsv").open() as file:
-        peers = list(csv.DictReader(file, delimiter="\t"))
-    names = {circuit.stem for circuit in bench.circuits}
-
-    def means(pairs: Iterable[tuple[float, float]], goal: str) -> list[str]:
-        areas, delays = zip(*pairs, strict=True)
-        delay = f"{geometric_mean(delays):,.1f}" if goal == "delay" else ""
-        return [f"{geometric_mean(areas):,.1f}", delay]
-
+        peers = [
+            r for r in csv.DictReader(file, delimiter="\t") if r["mapper"] == "mockturtle emap"
+        ]
     rows = []
     for library, goal in GENLIB_RUNS:
-        ours = {m.circuit.stem: m for m in bench.map_all(genlib(library), goal)}
-        emap = {
-            row["circuit"]: (float(row["area"]), float(row["delay"]))
-            for row in peers
-            if (row["library"], row["mapper"], row["goal"]) == (library, "mockturtle emap", goal)
-            and row["circuit"] in names
-        }
-        ratios = sorted((ours[name].area / emap[name][0], name) for name in names)
-        larger = [
-            f"{name} +{ratio - 1:.1%}"
-            for ratio, name in reversed(ratios)
-            if ratio >= 1.0005  # Less would show as 0.0%.
-        ]
-        mine = means(((m.area, m.delay) for m in ours.values()), goal)
-        theirs = means(emap.values(), goal)
-        row = [library, goal, mine[0], theirs[0], mine[1], theirs[1], ", ".join(larger) or "none"]
-        rows.append(row)
-    header = ["Library", "Goal", "Area", "emap", "Delay", "emap", "Larger than emap's"]
+        emap = {r["circuit"]: r for r in peers if (r["library"], r["goal"]) == (library, goal)}
+        row = [library, goal]
+        for effort in ("low", "normal"):
+            ours = {m.circuit.stem: m for m in map_all(bench, genlib(library), goal, effort, 1)}
+            areas = {name: m.area / float(emap[name]["area"]) for name, m in ours.items()}
+            delay = geometric_mean(m.delay / float(emap[name]["delay"]) for name, m in ours.items())
+            row += [f"{geometric_mean(areas.values()):.3f}", f"{delay:.3f}" * (goal == "delay")]
+        worst_first = sorted(areas.items(), key=lambda item: -item[1])
+        # Less than this would show as 0%.
+        larger = [f"{name} +{ratio - 1:.0%}" for name, ratio in worst_first if ratio >= 1.005]
+        rows.append([*row, ", ".join(larger) or "none"])
+    header = ["Library", "Goal", "Area, low", "Delay, low", "Area", "Delay", "Larger than emap's"]
     return common.markdown_table(header, rows)
 
 
 def speed(bench: Bench) -> str:
-    """Total mapping time beside `&nf`. Neither side counts reading or writing."""
+    """The time of whole processes, beside that of ABC's `&nf` command alone."""
     rows = []
     for name in ("asap7", "sky130"):
-        ours = {
-            goal: sum(m.seconds for m in bench.map_all(genlib(name), goal))
-            for goal in ("delay", "area")
-        }
-        scripts = [
-            f"read_genlib {genlib(name)}; &r {c}; time -c; &nf; time" for c in bench.circuits
-        ]
+        library = genlib(name)
+        scripts = [f"read_genlib {library}; &r {c}; time -c; &nf; time" for c in bench.circuits]
         theirs = sum(figure(abc(script), "elapse:") for script in scripts)
-        times = [f"{seconds:.2f}" for seconds in (ours["delay"], ours["area"], theirs)]
-        rows.append([name, *times, f"{theirs / ours['delay']:.2f}"])
-    header = ["Library", "npnidx, s", "with --area, s", "&nf, s", "&nf / npnidx"]
-    return common.markdown_table(header, rows)
-
-
-def write_multiplier(path: Path, bits: int) -> int:
-    """Writes an array multiplier as ASCII AIGER, and returns its number of AND nodes."""
-    gates: list[str] = []
-
-    def both(a: int, b: int) -> int:
-        literal = 2 * (2 * bits + len(gates) + 1)
-        gates.append(f"{literal} {a} {b}")
-        return literal
-
-    def half(a: int, b: int) -> tuple[int, int]:
-        carry = both(a, b)
-        return both(carry ^ 1, both(a ^ 1, b ^ 1) ^ 1), carry
-
-    total = [0] * (2 * bits)
-    for row in range(bits):
-        carry = 0
-        for column in range(bits):
-            partial, first = half(total[row + column], both(2 + 2 * row, 2 + 2 * (bits + column)))
-            total[row + column], second = half(partial, carry)
-            carry = both(first ^ 1, second ^ 1) ^ 1
-        total[row + bits] = carry
-    header = f"aag {2 * bits + len(gates)} {2 * bits} 0 {2 * bits} {len(gates)}"
-    ports = [*range(2, 4 * bits + 1, 2), *total]
-    path.write_text("\n".join([header, *map(str, ports), *gates, ""]))
-    return len(gates)
+        runs = [("low", 1), ("normal", 1), ("normal", 2)]
+        low, one, two = (map_all(bench, library, "delay", *run) for run in runs)
+        for alone, together in zip(one, two, strict=True):
+            if alone.netlist.read_bytes() != together.netlist.read_bytes():
+                sys.exit(f"error: {together.netlist.name} differs from that of one thread")
+        times = [sum(mapped.seconds for mapped in run) for run in (low, one, two)]
+        ratios = [theirs / times[0], theirs / times[1], times[1] / times[2]]
+        rows.append([name, *(f"{value:.2f}" for value in (theirs, *times, *ratios))])
+    header = ["Library", "&nf, s", "Low, s", "Normal, s", "Two threads, s"]
+    return common.markdown_table([*header, "&nf / low", "&nf / normal", "One / two"], rows)
 
 
 def scaling(bench: Bench) -> str:
-    """Time and peak memory of the whole process on ever larger multipliers."""
+    """Processor time and peak memory of the whole process on ever larger circuits."""
+    fixed = bench.index(genlib("asap7"))
+    tables = bench.index(common.corpus() / "liberty" / f"{SKY130_LIBERTY}.gz")
+    runs = [
+        (generated_circuits.multiplier, (125, 500), fixed, "low"),
+        (generated_circuits.multiplier, (125, 500), tables, "normal"),
+        (generated_circuits.broadcast, (10_000, 100_000), tables, "normal"),
+        (generated_circuits.chain, (30_000, 300_000), tables, "normal"),
+    ]
+    circuit, netlist = bench.scratch / "generated.aag", bench.scratch / "generated.blif"
     rows = []
-    for bits in (125, 250, 354, 500):
-        circuit, netlist = bench.scratch / "multiplier.aag", bench.scratch / "multiplier.blif"
-        nodes = write_multiplier(circuit, bits)
-        command: list[str | Path] = [bench.command, "map", genlib("asap7"), circuit, "-o", netlist]
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
-            _, status, usage = os.wait4(process.pid, 0)
-        if status != 0:
-            sys.exit(f"error: mapping {nodes} nodes failed")
-        seconds, peak = usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024
-        per_node = f"{seconds / nodes * 1e6:.1f}", f"{peak / nodes:.0f}"
-        rows.append([f"{nodes:,}", f"{seconds:.1f}", f"{peak / 1e6:,.0f}", *per_node])
-    return common.markdown_table(["AND nodes", "s", "MB", "µs per node", "Bytes per node"], rows)
+    for generate, sizes, index, effort in runs:
+        for size in sizes:
+            nodes = generate(size).write(circuit)
+            flags = ["--effort", effort, "--threads", "1"]
+            flags += ["--driver", "sky130_fd_sc_hd__buf_1"] if index == tables else []
+            # GNU time measures, since a child of this process would start with its peak memory.
+            report = bench.scratch / "time.txt"
+            timed: list[str | Path] = ["/usr/bin/time", "-o", report, "-f", "%U %S %M"]
+            common.run(*timed, bench.command, "map", index, circuit, "-o", netlist, *flags)
+            user, system, kibibytes = map(float, report.read_text().split())
+            seconds, peak = user + system, kibibytes * 1024
+            delays = "fixed" if index == fixed else "tables"
+            per_node = f"{seconds / nodes * 1e6:.1f}", f"{peak / nodes:,.0f}"
+            figures = f"{nodes:,}", f"{seconds:.1f}", *per_node
+            rows.append([generate.__name__, delays, effort, *figures])
+    header = ["Circuit", "Delays", "Effort", "AND nodes", "s", "µs per node", "Bytes per node"]
+    return common.markdown_table(header, rows)
 
 
 def prove(mapped: Mapped, timeout: float) -> bool:
@@ -209,8 +200,8 @@ def proofs(bench: Bench, timeout: float) -> str:
     liberty.write_bytes(gzip.decompress(zipped.read_bytes()))
     runs = [(genlib(name), goal) for name, goal in GENLIB_RUNS]
     rows = []
-    for library, goal in [*runs, (liberty, "delay"), (liberty, "area")]:
-        netlists = bench.map_all(library, goal)
+    for library, goal in [*runs, (liberty, "delay")]:
+        netlists = map_all(bench, library, goal, "normal", 1)
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             proved = list(pool.map(lambda mapped: prove(mapped, timeout), netlists))
         simulated = [m.circuit.stem for m, ok in zip(netlists, proved, strict=True) if not ok]
@@ -223,10 +214,10 @@ def main() -> None:
     """Prints the tables, and with --write puts them in the page."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help=f"rewrite the tables of {PAGE.name}")
-    parser.add_argument("--only", choices=["quality", "speed", "scaling", "proofs"])
+    parser.add_argument("--only", nargs="+", choices=["quality", "speed", "scaling", "proofs"])
     parser.add_argument("--timeout", type=float, default=30, help="seconds for one proof")
     arguments = parser.parse_args()
-    circuits = sorted((common.corpus() / "circuits").glob("*.aig"))
+    circuits = tuple(sorted((common.corpus() / "circuits").glob("*.aig")))
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(common.binary(), Path(scratch), circuits)
         parts: dict[str, Callable[[], str]] = {
@@ -235,7 +226,7 @@ def main() -> None:
             "scaling": lambda: scaling(bench),
             "proofs": lambda: proofs(bench, arguments.timeout),
         }
-        for name in [arguments.only] if arguments.only else parts:
+        for name in arguments.only or parts:
             table = parts[name]()
             print(table, end="\n\n", flush=True)
             if arguments.write:

@@ -86,16 +86,24 @@ impl Circuit {
         self.outputs.iter().map(|&output| value(&values, output)).collect()
     }
 
-    /// Maps it, and checks the netlist's function, area and delay.
+    /// Maps it, and [checks](Self::checked) the netlist.
     #[track_caller]
     pub fn mapped<'a>(&self, index: &'a Index, options: &MapOptions) -> Netlist<'a> {
-        let netlist = map(index, &self.aig(), options).unwrap();
+        self.checked(map(index, &self.aig(), options).unwrap())
+    }
+
+    /// Checks a netlist's function and area, and its delay if that is a sum of fixed ones.
+    #[track_caller]
+    pub fn checked<'a>(&self, netlist: Netlist<'a>) -> Netlist<'a> {
         let mut rng = Rng::with_seed(1);
         for _ in 0..(20_000 / (self.ands.len() + 1)).clamp(1, 8) {
             let inputs: Vec<_> = (0..self.inputs).map(|_| rng.u64(..)).collect();
             let (outputs, delay) = simulate(&netlist, &inputs);
             assert_eq!(outputs, self.simulate(&inputs));
-            assert_eq!(delay, netlist.delay());
+            assert!(
+                netlist.timing().uses_tables() || delay == netlist.delay(),
+                "{delay}: {netlist:?}"
+            );
         }
         let area: f64 =
             netlist.usage().iter().map(|(cell, count)| cell.area() * *count as f64).sum();

@@ -8,7 +8,7 @@ use crate::circuit::{Circuit, goal, simulate};
 use crate::common::{index_of, sample, sample_index};
 
 /// A genlib of gates given as `name area formula`, with random or unit delays.
-fn library(gates: &[&str], mut delay: impl FnMut() -> u8) -> Index {
+pub fn library(gates: &[&str], mut delay: impl FnMut() -> u8) -> Index {
     let gate = |gate: &&str| {
         let [name, area, formula] = gate.split(' ').collect::<Vec<_>>()[..] else {
             panic!("{gate}")
@@ -21,12 +21,12 @@ fn library(gates: &[&str], mut delay: impl FnMut() -> u8) -> Index {
     index_of(&gates.iter().map(gate).collect::<String>())
 }
 
-fn names(netlist: &Netlist<'_>) -> Vec<(String, usize)> {
+pub fn names(netlist: &Netlist<'_>) -> Vec<(String, usize)> {
     netlist.usage().iter().map(|&(cell, count)| (cell.name().into(), count)).collect()
 }
 
-const INVERTER: &str = "inv 1 y=!a";
-const NAND: &str = "nand 2 y=!(a*b)";
+pub const INVERTER: &str = "inv 1 y=!a";
+pub const NAND: &str = "nand 2 y=!(a*b)";
 
 #[test]
 fn random_circuits_map_to_the_same_function_under_every_goal() {
@@ -53,6 +53,7 @@ fn random_circuits_map_to_the_same_function_under_every_goal() {
         gates.extend(adders.iter().filter(|_| rng.bool()).flatten());
         let index = if round % 10 == 0 { sample_index() } else { library(&gates, || rng.u8(..9)) };
         let circuit = Circuit::random(&mut rng, 5 + round);
+        let goal = |wanted| goal(wanted).with_fixed_delays(true);
 
         let fastest = circuit.mapped(&index, &goal(Goal::Delay));
         let smallest = circuit.mapped(&index, &goal(Goal::Area));

@@ -4,11 +4,16 @@
 
 mod aiger;
 mod blif;
+mod choices;
 mod circuit;
 #[path = "../common/mod.rs"]
 mod common;
 mod coverage;
 mod covers;
+mod faults;
 mod netlists;
 mod ports;
+mod quality;
+mod sta;
+mod timed;
 mod tools;

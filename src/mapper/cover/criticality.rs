@@ -154,14 +154,14 @@ impl Cover<'_> {
         Lit::phases(node).map(|literal| self.required[literal] + self.criticality.drift.time())
     }
 
-    /// Notes how much later or earlier a forward pass has made a node.
+    /// Notes how much later or earlier a forward pass has made the needed phases of a node.
     #[inline]
-    pub(super) fn follow_drift(&mut self, node: NodeId) {
+    pub(super) fn follow_drift(&mut self, node: NodeId, is_needed: [bool; 2]) {
         if self.criticality.slacks.is_empty() {
             return;
         }
         for (literal, required) in Lit::phases(node).into_iter().zip(self.required_now(node)) {
-            if self.outside_references(literal) > 0 {
+            if is_needed[usize::from(literal.is_negated())] {
                 let slack = required - self.arrivals[literal];
                 self.criticality.drift.observe(self.criticality.slacks[literal], slack);
             }

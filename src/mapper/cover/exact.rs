@@ -183,7 +183,7 @@ impl Cover<'_> {
                 self.try_adder(adder, walk);
             }
             self.refresh_unused(node, walk);
-            self.follow_drift(node);
+            self.follow_drift(node, self.needed_phases(node));
         }
     }
 

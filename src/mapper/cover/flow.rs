@@ -100,7 +100,6 @@ impl Cover<'_> {
             } else if self.graph.is_and(node) {
                 let options = self.best_by_flow(node, required, is_first_pass);
                 self.select_phases(node, required, options);
-                self.follow_drift(node);
             }
         }
     }
@@ -129,7 +128,8 @@ impl Cover<'_> {
     fn select_phases(&mut self, node: NodeId, required: [f32; 2], options: [[Proposal; 2]; 2]) {
         let literals = Lit::phases(node);
         let expected = literals.map(|literal| self.expected_references[literal]);
-        let is_needed = literals.map(|literal| self.outside_references(literal) > 0);
+        // The references are those of the old cover, so they must be read before the selections change.
+        let is_needed = self.needed_phases(node);
         let per_node_user = 1.0 / (expected[0] + expected[1]).max(1.0);
         let per_phase_user = expected.map(|expected| 1.0 / expected.max(1.0));
         let weights = expected.map(|expected| expected.max(IDLE_WEIGHT));
@@ -185,6 +185,7 @@ impl Cover<'_> {
             self.select(literals[phase], &best[phase]);
             self.flows[literals[phase]] = best_flows[phase].min(LARGEST_FLOW);
         }
+        self.follow_drift(node, is_needed);
     }
 
     /// The part of an adder's area that falls to `node`: half if the other node is in use.

@@ -72,6 +72,12 @@ impl Cover<'_> {
         self.references[literal] - u32::from(feeds_inverter)
     }
 
+    /// For each phase of a node, whether anything but the node's own inverter reads it.
+    #[inline]
+    pub(super) fn needed_phases(&self, node: NodeId) -> [bool; 2] {
+        Lit::phases(node).map(|literal| self.outside_references(literal) > 0)
+    }
+
     /// Adds 1 or -1 to a literal's count, and to those of its leaves if that starts or ends its use.
     #[inline]
     fn step_references(&mut self, literal: Lit, step: i32, walk: &mut Walk) {

@@ -18,6 +18,8 @@ const MAX_RESUMMED: usize = 64;
 /// When readers leave a net, those that stay are taken to have at least this share of its weight,
 /// since the subtraction is not exact.
 const LEAST_SHARE: f32 = 1e-4;
+/// The weights add up to 1 only roughly, so no patch is believed to bring their sum below this.
+const LEAST_SUM: f32 = 0.02;
 
 /// A net as it would be after the patch.
 #[derive(Clone, Copy)]
@@ -158,15 +160,17 @@ impl TableTimer<'_> {
         self.rule_cost(&Waveform::STILL, &burden, &self.arcs.of(cell).outputs[0].limits)
     }
 
-    /// What a group adds to the soft delay, in ps, when it gets this waveform in its own time.
+    /// A group's weight when it gets this waveform in its own time, and what its slew then adds to
+    /// the delay of other paths.
     #[inline]
-    fn delay_through(&self, group: &Group, waveform: &Waveform) -> f32 {
-        let of_edge = |edge: usize| {
-            let weight = self.weight_of_slack(group.demand.slack(edge, waveform));
-            self.temperature * weight * group.share[edge].max(LEAST_SHARE)
-                + group.demand.spill[edge] * waveform.slew[edge]
-        };
-        of_edge(0) + of_edge(1)
+    fn weigh(&self, group: &Group, waveform: &Waveform) -> (f32, f32) {
+        let (mut weight, mut spilled) = (0.0, 0.0);
+        for edge in 0..2 {
+            let share = group.share[edge].max(LEAST_SHARE);
+            weight += share * self.weight_of_slack(group.demand.slack(edge, waveform));
+            spilled += group.demand.spill[edge] * waveform.slew[edge];
+        }
+        (weight, spilled)
     }
 
     /// The weight of a demand on a net, and its soft slack.
@@ -236,12 +240,17 @@ impl Timer for TableTimer<'_> {
     ) -> f32 {
         self.form_groups(design, patch, footprint, &mut scratch.groups);
         self.predict(patch, footprint, scratch);
-        let mut delay = 0.0;
+        let (mut weight, mut spilled) = (0.0, 0.0);
         for group in scratch.groups.iter().filter(|group| group.burden.pins > 0.0) {
-            let after = scratch.outcomes[slot(footprint, group.to)].waveform;
-            delay += self.delay_through(group, &after.delayed(-self.drift_of(group.from)))
-                - self.delay_through(group, &self.nets[group.from].waveform);
+            let waveform = scratch.outcomes[slot(footprint, group.to)].waveform;
+            let after = self.weigh(group, &waveform.delayed(-self.drift_of(group.from)));
+            let before = self.weigh(group, &self.nets[group.from].waveform);
+            (weight, spilled) = (weight + after.0 - before.0, spilled + after.1 - before.1);
         }
+        // The weights add up to 1, so the soft delay changes by the logarithm of their new sum. For a
+        // loss, the parabola of `weight_of_slack` has already done that job.
+        let growth = if weight < -0.01 { ln((1.0 + weight).max(LEAST_SUM)) } else { weight };
+        let delay = self.temperature * growth + spilled;
         let in_use = scratch.outcomes.iter().filter(|outcome| outcome.burden.pins > 0.0);
         let after: f32 =
             in_use.map(|net| self.rule_cost(&net.waveform, &net.burden, &net.limits)).sum();

@@ -13,7 +13,7 @@ use crate::{Goal, Result};
 /// A target below this share of the default goal's delay is out of reach, and is not tried for.
 const HOPELESS: f64 = 0.8;
 /// AND nodes up to which a second run takes no time to speak of.
-const TINY: usize = 1_000;
+const TINY: usize = 500;
 
 impl Outcome<'_> {
     pub(super) fn meets(&self, target: f64) -> bool {

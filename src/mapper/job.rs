@@ -16,9 +16,12 @@ use super::timing::analysis::{self, Analysis};
 use super::timing::arcs::Arcs;
 use super::timing::constraints::Constraints;
 use super::timing::linear_model::TypicalGate;
-use super::{knob, parallel, setup};
+use super::{parallel, setup};
 use crate::{Networks, Result};
 
+/// Without a target, the passes minimise `area * delay.powf(EXPONENT)`: they give this many percent of
+/// area for one percent of delay.
+const EXPONENT: f32 = 2.4;
 /// Covering uses the cells of up to this many times the least area for their function. Larger ones
 /// are left to sizing.
 const COVERING_SIZES: f32 = 1.35;
@@ -166,11 +169,10 @@ impl<'a> Job<'a> {
     }
 
     fn exponent(aim: Aim) -> f32 {
-        let usual = knob!("exponent", 2.4);
         match aim {
             Aim::Area => 0.0,
-            Aim::Speed => usual,
-            Aim::Within { urgency, .. } => usual * urgency,
+            Aim::Speed => EXPONENT,
+            Aim::Within { urgency, .. } => EXPONENT * urgency,
         }
     }
 

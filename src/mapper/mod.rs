@@ -47,19 +47,6 @@ use self::netlist::check;
 use self::timing::arcs::Arcs;
 use crate::{Index, Networks, Result, Warning};
 
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::OnceLock<Option<f32>> = std::sync::OnceLock::new();
-        VALUE
-            .get_or_init(|| std::env::var(concat!("K_", $name)).ok().map(|v| v.parse().unwrap()))
-            .unwrap_or($default)
-    }};
-}
-use knob;
-fn text_knob(name: &str, default: &str) -> String {
-    std::env::var(format!("K_{name}")).unwrap_or(default.into())
-}
-
 /// How far a call of [`map_with_progress`] has got.
 #[derive(Clone, Copy, Debug)]
 pub struct Progress {

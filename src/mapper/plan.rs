@@ -5,7 +5,6 @@ use super::cuts::graph::CutLimits;
 use super::improve::resynthesis::supports::SupportLimits;
 use super::improve::{FixedSweep, Sweep};
 use super::options::Effort;
-use super::{knob, text_knob};
 
 /// AND nodes above which normal effort does less per node. The last passes gain least, and on such a
 /// circuit they would take minutes.
@@ -36,10 +35,10 @@ impl Plan {
     pub(super) fn new(effort: Effort, ands: usize, run: Run) -> Self {
         let is_large = ands > LARGE;
         let limits = |cuts_per_node, narrow_leaves, max_sharing_leaves, network_leaves| CutLimits {
-            cuts_per_node: knob!("cuts", cuts_per_node as f32) as usize,
-            narrow_leaves: knob!("narrow", narrow_leaves as f32) as usize,
-            max_sharing_leaves: knob!("sharing", max_sharing_leaves as f32) as usize,
-            network_leaves: knob!("network_leaves", network_leaves as f32) as usize,
+            cuts_per_node,
+            narrow_leaves,
+            max_sharing_leaves,
+            network_leaves,
         };
         let cuts = match effort {
             Effort::Low => limits(10, 3, 4, 0),
@@ -49,11 +48,7 @@ impl Plan {
         };
         let support_limits = match effort {
             Effort::High => SupportLimits { cuts: 32, widest: 5, steps: 160 },
-            _ => SupportLimits {
-                cuts: knob!("support_cuts", 16.0) as usize,
-                widest: knob!("widest", 4.0) as usize,
-                steps: knob!("steps", 60.0) as usize,
-            },
+            _ => SupportLimits { cuts: 16, widest: 4, steps: 60 },
         };
         Self {
             cuts,
@@ -66,41 +61,34 @@ impl Plan {
 }
 
 fn schedules(effort: Effort, run: Run) -> Vec<Schedule> {
-    let (mut prices, exact_rounds): (Vec<f32>, _) = match (effort, run) {
+    let (prices, exact_rounds): (Vec<f32>, _) = match (effort, run) {
         (Effort::Low, Run::Tables) => (vec![0.0; 2], 2),
         (_, Run::Tables) => (vec![0.0; 3], if effort == Effort::High { 8 } else { 4 }),
         (Effort::Low, _) => (vec![1.0], 1),
         (Effort::Normal, _) => (vec![2.0, 0.5], 1),
         (Effort::High, _) => (vec![3.0, 1.0, 0.3], 2),
     };
-    if !text_knob("prices", "").is_empty() {
-        prices = text_knob("prices", "").split(',').map(|p| p.parse().unwrap()).collect();
-    }
-    let exact_rounds = knob!("rounds", exact_rounds as f32) as usize;
     let second = Schedule { trust: 0.5, prices: vec![0.0; prices.len()], exact_rounds };
-    let first = Schedule { trust: knob!("trust", 1.0), prices, exact_rounds };
+    let first = Schedule { trust: 1.0, prices, exact_rounds };
     if effort == Effort::High { vec![first, second] } else { vec![first] }
 }
 
 /// Wandering sweeps with a falling tolerance, then sweeps that take only gains.
 ///
 /// Under a delay target, wandering would spend slack that real gains need, so it is kept to the area
-/// goal and to high effort.
+/// goal and to high effort. Its sweeps add up to a fixed amount of work, unless the circuit is small.
 fn fixed_sweeps(effort: Effort, ands: usize, run: Run) -> Vec<FixedSweep> {
     let (wandering, calm) = match (effort, run) {
         (Effort::Low, _) => (0, 0),
-        (Effort::Normal, Run::Area) => {
-            ((4 * LARGE / ands.max(1)).min(knob!("wander", 20.0) as usize), 1)
-        }
-        (Effort::Normal, _) => (0, if ands > LARGE { 1 } else { knob!("calm", 2.0) as usize }),
+        (Effort::Normal, Run::Area) => ((6 * LARGE / ands.max(1)).min(24), 1),
+        (Effort::Normal, _) => (0, if ands > LARGE { 1 } else { 2 }),
         (Effort::High, Run::Area) => ((16 * LARGE / ands.max(1)).clamp(4, 80), 2),
         (Effort::High, _) => (2, 3),
     };
+    // Wide windows find other gains than narrow ones, but are dear, so one sweep in four has them.
     let sweeps = (0..wandering + calm).map(|number| FixedSweep {
-        is_wide: effort == Effort::High
-            || wandering > 0 && number % knob!("wide_every", 4.0) as usize == 0,
-        tolerance: knob!("tolerance", TOLERANCE) * wandering.saturating_sub(number) as f32
-            / wandering.max(1) as f32,
+        is_wide: effort == Effort::High || wandering > 0 && number % 4 == 0,
+        tolerance: TOLERANCE * wandering.saturating_sub(number) as f32 / wandering.max(1) as f32,
     });
     sweeps.collect()
 }
@@ -112,7 +100,7 @@ fn table_sweeps(effort: Effort, is_large: bool) -> Vec<Sweep> {
     let rounds = match effort {
         Effort::Low => 0,
         Effort::Normal if is_large => 2,
-        Effort::Normal => knob!("table_rounds", 3.0) as usize,
+        Effort::Normal => 3,
         Effort::High => 12,
     };
     let mut sweeps = [Sizing, Buffering].repeat(2);

@@ -217,9 +217,14 @@ fn driving_cell(timing: LibraryTiming<'_>, name: &str) -> Result<OutsidePin> {
 
 pub(super) fn ports(boundary: &Boundary<'_, '_>) -> Ports {
     let (aig, clocks) = (boundary.circuit(), boundary.clock_sources());
-    let outputs = boundary.registered_outputs().into_iter().map(|is_registered| !is_registered);
     Ports {
-        exclusive: outputs.chain(aig.latches.iter().map(|_| false)).collect(),
+        exclusive: aig
+            .outputs
+            .iter()
+            .map(|_| true)
+            .chain(aig.latches.iter().map(|_| false))
+            .collect(),
+        registered: boundary.registered_outputs(),
         constant_source: (0..aig.sources().count())
             .find(|source| clocks.binary_search(source).is_err()),
     }

@@ -84,6 +84,23 @@ fn no_net_has_more_than_the_most_fanout() {
 }
 
 #[test]
+fn a_registered_output_stays_on_its_latch_however_the_net_is_buffered() {
+    let mut text = String::from(".model top\n.inputs d\n.outputs q\n.latch d q 0\n");
+    for n in 0..40 {
+        text += &format!(".inputs a{n}\n.outputs y{n}\n.names q a{n} y{n}\n11 0\n");
+    }
+    let (index, aig) =
+        (sample_index(), Aig::from_reader("top.blif", (text + ".end\n").as_bytes()).unwrap());
+    for most in [2, 3, 100] {
+        let netlist =
+            map(&index, &aig, &MapOptions::new().with_driver("INV_X1").with_max_fanout(most))
+                .unwrap();
+        assert_eq!(netlist.output_nets()[0], netlist.latches()[0].state_net());
+        assert!(largest_fanout(&netlist) <= most.min(20));
+    }
+}
+
+#[test]
 fn the_librarys_design_rules_are_kept_or_reported() {
     let plain = std::fs::read_to_string(sample("sample.lib")).unwrap();
     for (rule, limit, attributes) in [

@@ -16,8 +16,10 @@ use crate::{Error, ErrorKind, Result};
 
 /// What the netlist's ports ask of it.
 pub(in crate::mapper) struct Ports {
-    /// Per sink, whether it needs a net of its own.
+    /// Per sink, whether it is an output port rather than a latch's next state.
     pub(in crate::mapper) exclusive: Arc<[bool]>,
+    /// Per output, whether it is a latch's own net.
+    pub(in crate::mapper) registered: Vec<bool>,
     /// The source from which to make a constant in a library without tie cells, if any may serve.
     pub(in crate::mapper) constant_source: Option<usize>,
 }
@@ -67,7 +69,7 @@ impl Cover<'_> {
         }
         for (pin, &sink) in extractor.design.sinks().zip(&subject.sinks) {
             let mut net = extractor.nets[sink];
-            if extractor.design.is_exclusive(pin) && extractor.design.is_port(net) {
+            if ports.registered.get(pin.index()) == Some(&false) && extractor.design.is_port(net) {
                 net = extractor.repeat(sink, self.surroundings.sinks[pin.index()].0)?;
             }
             extractor.design.connect_sink(pin, net);

@@ -255,6 +255,15 @@ impl<'a> Cover<'a> {
             self.pricing = Pricing::Hard { price: 0.0 };
             self.graph.subject.nodes().for_each(|node| self.update_arrivals(node));
         }
+        // The netlist is built while the cut graph still lives, which is when memory is at its peak.
+        for table in [
+            &mut self.required,
+            &mut self.earliest,
+            &mut self.expected_references,
+            &mut self.cone_areas,
+        ] {
+            *table = IndexVec::new();
+        }
         self
     }
 

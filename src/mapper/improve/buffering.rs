@@ -203,10 +203,15 @@ impl<'a, 't> Buffering<'a, 't> {
             .any(|b| b == upper)
     }
 
-    /// The net's readers, the least urgent first.
+    /// The net's movable readers, the least urgent first.
     fn list_readers(&mut self, design: &Design<'_>, timer: &TableTimer<'t>, net: NetId) {
         self.readers.clear();
-        self.readers.extend(design.readers(net).map(|pin| (pin, timer.reader(design, pin))));
+        self.readers.extend(
+            design
+                .readers(net)
+                .filter(|&pin| design.is_movable(pin))
+                .map(|pin| (pin, timer.reader(design, pin))),
+        );
         self.readers.sort_by(|a, b| b.1.slack.total_cmp(&a.1.slack));
     }
 
@@ -361,8 +366,14 @@ impl<'a, 't> Buffering<'a, 't> {
         self.list_readers(design, timer, net);
         let pins: Vec<_> = self.readers.iter().map(|&(pin, _)| pin).collect();
         let count = pins.len();
-        let mut sizes =
-            vec![count, count - 1, count.saturating_sub(2), count * 3 / 4, count / 2, count / 4];
+        let mut sizes = vec![
+            count,
+            count.saturating_sub(1),
+            count.saturating_sub(2),
+            count * 3 / 4,
+            count / 2,
+            count / 4,
+        ];
         sizes.sort_unstable();
         sizes.dedup();
         let (mut clients, mut counted) = (Clients { required: f32::MAX, load: 0.0 }, 0);

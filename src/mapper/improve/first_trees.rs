@@ -153,7 +153,12 @@ impl Builder<'_> {
     /// Gives a net its tree, if it needs one, and returns when its unloaded driver is required.
     fn buffer(&mut self, design: &mut Design<'_>, net: NetId, drive: f32, capacity: f32) -> f32 {
         let (model, rules) = (self.alternatives.model, self.rules);
-        let mut readers: BinaryHeap<_> = design.readers(net).map(|pin| self.pins[pin]).collect();
+        let mut readers: BinaryHeap<_> = design
+            .readers(net)
+            .filter(|&pin| design.is_movable(pin))
+            .map(|pin| self.pins[pin])
+            .collect();
+        let held = design.fanout(net) - readers.len();
         let mut load: f32 = readers.iter().map(|reader| reader.load).sum();
         let mut earliest = readers.iter().map(|reader| reader.required).fold(f32::MAX, f32::min);
         let allowed = |required: f32, drive: f32, critical: f32, capacity: f32| {
@@ -166,7 +171,7 @@ impl Builder<'_> {
         let unloaded_delay: f32 =
             self.chain.iter().map(|&cell| model.cells[cell][0].delays[0]).sum();
 
-        while readers.len() > 2 && (load > direct || readers.len() > rules.max_pins) {
+        while readers.len() > 2 && load > direct || readers.len() + held > rules.max_pins {
             let mut input = net;
             let buffer_pin = PinId::new(design.pin_count());
             for &cell in &self.chain {

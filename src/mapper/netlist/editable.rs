@@ -8,7 +8,8 @@
 //!
 //! Invariants: the first nets are the circuit's sources and the first pins its sinks. A gate's
 //! pins are consecutive, and so are the nets of its outputs. There is no loop. A net feeds at most
-//! one pin that [needs a net of its own](Design::is_exclusive), and a source feeds none.
+//! one [output port](Design::is_exclusive). A port that is on a source is a latch's own output, and
+//! stays there.
 
 use std::sync::Arc;
 
@@ -238,6 +239,12 @@ impl<'a> Design<'a> {
         self.nets[net].has_exclusive_pin
     }
 
+    /// Whether the pin may be put on another net. A latch's own output port may not.
+    #[inline]
+    pub(in crate::mapper) fn is_movable(&self, pin: PinId) -> bool {
+        !self.is_exclusive(pin) || self.driver(self.net(pin)).is_some()
+    }
+
     /// Whether the net is a port already, so that it cannot take an exclusive pin.
     #[inline]
     pub(in crate::mapper) fn is_port(&self, net: NetId) -> bool {
@@ -278,6 +285,7 @@ impl<'a> Design<'a> {
 
     /// Moves a pin to another net. The old net's driver stays, even if nothing reads it now.
     pub(in crate::mapper) fn reconnect(&mut self, pin: PinId, net: NetId) {
+        debug_assert!(self.is_movable(pin));
         self.unlink(pin);
         self.link(pin, net);
     }
@@ -307,7 +315,7 @@ impl<'a> Design<'a> {
 
     fn link(&mut self, pin: PinId, net: NetId) {
         let is_exclusive = self.is_exclusive(pin);
-        debug_assert!(self.is_live(net) && !(is_exclusive && self.is_port(net)));
+        debug_assert!(self.is_live(net) && !(is_exclusive && self.has_exclusive_pin(net)));
         let record = &mut self.nets[net];
         let next = std::mem::replace(&mut record.first_pin, pin);
         record.fanout += 1;

@@ -2,8 +2,8 @@
 //!
 //! A file is a *head* and, optionally, a *tail*. The head holds the header, the section table and
 //! the sections that opening needs. One checksum covers it, and opening checks that. The tail
-//! holds large sections that not every user reads. It has a checksum per block, and a block is
-//! checked when it is first read, so the tail costs opening nothing.
+//! holds large sections that not every user reads. It has a checksum per block, and a section's
+//! blocks are checked when it is first asked for, so the tail costs opening nothing.
 //!
 //! The invariant: no byte leaves this module before a checksum that covers it has been checked.
 //! A file of format version 1 is a head without a tail.
@@ -75,8 +75,8 @@ impl Entry {
     }
 }
 
-/// Lays out a whole file. The `eager` sections are checked on opening, and the `deferred` ones as
-/// they are read. A deferred section of at most one block is cheaper to keep in the head.
+/// Lays out a whole file. The `eager` sections are checked on opening, and the `deferred` ones at
+/// their first use. A deferred section of at most one block is cheaper to keep in the head.
 pub(super) fn write(eager: &[(Tag, &[u8])], deferred: &[(Tag, &[u8])]) -> Vec<u8> {
     write_around(eager, deferred, None)
 }
@@ -238,19 +238,8 @@ impl<'a> Container<'a> {
     }
 
     /// Whether the file has this section.
-    pub(super) fn has(&self, tag: Tag) -> bool {
+    pub(crate) fn has(&self, tag: Tag) -> bool {
         self.entries.iter().any(|entry| entry.tag == tag)
-    }
-
-    /// A section, if the file has it, without reading or checking any of it yet.
-    pub(crate) fn deferred<T: Record>(&self, tag: Tag) -> Result<Option<Deferred<'_, T>>> {
-        Ok(self.find::<T>(tag)?.map(|range| Deferred {
-            container: self,
-            tag,
-            offset: range.start,
-            count: range.len() / size_of::<T>(),
-            record: PhantomData,
-        }))
     }
 
     /// Checks every block of the tail.
@@ -284,7 +273,6 @@ impl<'a> Container<'a> {
     }
 
     /// The bytes of `range`, after checking those blocks of it that are not checked yet.
-    #[inline]
     fn checked_bytes(&self, range: Range<usize>) -> Result<&'a [u8]> {
         let first = range.start.saturating_sub(self.tail.start) / BLOCK;
         let end = range.end.saturating_sub(self.tail.start).div_ceil(BLOCK);
@@ -317,47 +305,6 @@ pub(super) struct Checked<T> {
     record: PhantomData<T>,
 }
 
-/// A section whose blocks are checked as they are read.
-pub(crate) struct Deferred<'a, T> {
-    container: &'a Container<'a>,
-    tag: Tag,
-    offset: usize,
-    count: usize,
-    record: PhantomData<&'a [T]>,
-}
-
-impl<T> Clone for Deferred<'_, T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<T> Copy for Deferred<'_, T> {}
-
-impl<'a, T: Record> Deferred<'a, T> {
-    /// The number of records.
-    #[inline]
-    pub(crate) fn len(&self) -> usize {
-        self.count
-    }
-
-    /// Some of the records. It is `Corrupt` if they are damaged or `records` is out of bounds.
-    #[inline]
-    pub(crate) fn get(&self, records: Range<usize>) -> Result<&'a [T]> {
-        if records.start > records.end || records.end > self.count {
-            return Err(misfit(self.tag));
-        }
-        let [start, end] = [records.start, records.end].map(|at| self.offset + at * size_of::<T>());
-        let bytes = self.container.checked_bytes(start..end)?;
-        <[T]>::ref_from_bytes(bytes).map_err(|_| misfit(self.tag))
-    }
-
-    /// All the records. This walks over every block's flag, so keep the result.
-    pub(crate) fn all(&self) -> Result<&'a [T]> {
-        self.get(0..self.len())
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -373,7 +320,7 @@ mod tests {
         assert!(container.entries.iter().all(|entry| entry.offset.get() % 64 == 0));
         assert!(container.section::<U32>(*b"KNOWN   ").is_err());
         assert!(container.section::<u8>(*b"ABSENT  ").is_err());
-        assert!(container.deferred::<u8>(*b"ABSENT  ").unwrap().is_none());
+        assert!(container.has(*b"KNOWN   ") && !container.has(*b"ABSENT  "));
     }
 
     #[test]
@@ -389,13 +336,13 @@ mod tests {
             assert_eq!(opened.is_err(), at < tail.start, "byte {at}");
             let Ok(container) = opened else { continue };
             let bad = if at < tail.end { (at - tail.start) / BLOCK } else { (at - tail.end) / 8 };
-            let section = container.deferred::<u8>(LARGE).unwrap().unwrap();
             for block in 0..3 {
                 let range = block * BLOCK..large.len().min((block + 1) * BLOCK);
                 let expected = (block != bad).then_some(&large[range.clone()]);
-                assert_eq!(section.get(range).ok(), expected, "byte {at}");
+                let in_file = tail.start + range.start..tail.start + range.end;
+                assert_eq!(container.checked_bytes(in_file).ok(), expected, "byte {at}");
             }
-            assert!(section.all().is_err() && container.check_all().is_err());
+            assert!(container.section::<u8>(LARGE).is_err() && container.check_all().is_err());
         }
     }
 
@@ -407,7 +354,6 @@ mod tests {
         let extended = Container::read(&file).unwrap().with_sections(&[added]).unwrap();
         assert!(extended == write(&[(SMALL, &[1, 2, 3])], &[(LARGE, &large), added]));
         let container = Container::read(&extended).unwrap();
-        let section = container.deferred::<u8>(added.0).unwrap().unwrap();
-        assert!(section.all().unwrap() == large && section.get(0..BLOCK + 2).is_err());
+        assert!(container.section::<u8>(added.0).unwrap() == large);
     }
 }

@@ -18,6 +18,9 @@ const REGISTERS: Tag = *b"TIMREGS ";
 const CONDITIONS: Tag = *b"TIMWHEN ";
 const NUMBERS: Tag = *b"TIMNUMS ";
 
+/// [`Terminal::Input`] or [`Terminal::Output`].
+type Side = fn(usize) -> Terminal;
+
 /// Lays out a whole file from its `eager` sections and its timing.
 pub(super) fn write_with(
     eager: &[(Tag, &[u8])],
@@ -116,7 +119,7 @@ impl Sections<'_> {
         if !words.is_empty() {
             decode_register(words, cell.inputs.len(), cell.outputs.len())?;
         }
-        let sides: [(_, _, _, fn(usize) -> Terminal); 2] = [
+        let sides: [(_, _, _, Side); 2] = [
             (record.inputs, cell.inputs.len(), record.setups, Terminal::Input),
             (record.outputs, cell.outputs.len(), record.arcs, Terminal::Output),
         ];

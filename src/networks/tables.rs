@@ -97,7 +97,7 @@ pub(super) struct Tables<'a> {
 
 /// Whether an index has the sections.
 pub(super) fn are_stored(index: &Index) -> bool {
-    !matches!(index.container().deferred::<u8>(CLASSES), Ok(None))
+    index.container().has(CLASSES)
 }
 
 impl<'a> Tables<'a> {

@@ -10,6 +10,12 @@ use crate::builder::{npnidx_builder, npnidx_host_output, with_inputs, with_outpu
 use crate::result::{Failure, NPNIDX_OK, Result, guard, npnidx_result};
 use crate::timing::npnidx_pin_timing;
 
+/// [`Terminal::Input`] or [`Terminal::Output`].
+type Side = fn(usize) -> Terminal;
+
+/// A method that sets one of a pin's limits.
+type WithRule = fn(PinTiming, f32) -> PinTiming;
+
 /// A table over slew and load.
 #[repr(C)]
 pub struct npnidx_host_table {
@@ -83,7 +89,7 @@ pub struct npnidx_host_timing {
 impl From<&npnidx_pin_timing> for PinTiming {
     fn from(given: &npnidx_pin_timing) -> Self {
         let mut pin = Self::new(given.capacitance[0], given.capacitance[1]);
-        let rules: [(f32, fn(Self, f32) -> Self); 4] = [
+        let rules: [(f32, WithRule); 4] = [
             (given.max_capacitance, Self::with_max_capacitance),
             (given.max_transition, Self::with_max_transition),
             (given.max_fanout, Self::with_max_fanout),
@@ -170,7 +176,7 @@ unsafe fn with_register(
 /// # Safety
 /// The pointers in `given` obey the contract.
 unsafe fn with_timing(mut cell: Cell, given: &npnidx_host_timing) -> Result<Cell> {
-    let sides: [(_, _, fn(usize) -> Terminal); 2] = [
+    let sides: [(_, _, Side); 2] = [
         (given.inputs, cell.inputs().len(), Terminal::Input),
         (given.outputs, cell.outputs().len(), Terminal::Output),
     ];

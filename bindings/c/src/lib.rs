@@ -21,6 +21,7 @@ mod cell_structs;
 
 mod cells;
 
+#[allow(dead_code, reason = "only C names its constant")]
 mod functions;
 
 mod lookup;
@@ -43,6 +44,7 @@ mod networks;
 
 mod canon;
 
+#[allow(dead_code, reason = "only C names some of its constants")]
 mod arcs;
 
 mod timing;

@@ -9,6 +9,9 @@ use crate::error::{OrRaise, invalid};
 use crate::owner::Owner;
 use crate::registers::Register;
 
+/// [`Terminal::Input`] or [`Terminal::Output`].
+type Side = fn(usize) -> Terminal;
+
 pub fn edge(name: &str) -> PyResult<Edge> {
     let edge = Edge::BOTH.into_iter().find(|edge| edge.as_str() == name);
     edge.ok_or_else(|| invalid(format!("an edge is 'rise' or 'fall', not '{name}'")))
@@ -252,7 +255,7 @@ impl CellTiming {
     fn sizes(&self, py: Python<'_>) -> PyResult<Vec<Size>> {
         let wrap = |size: &npnidx::Size| {
             let (other, pins) = (&self.library.index().cells()[size.cell_id()], PyDict::new(py));
-            let sides: [(_, fn(usize) -> Terminal); 2] =
+            let sides: [(_, Side); 2] =
                 [(size.inputs(), Terminal::Input), (size.outputs(), Terminal::Output)];
             for (positions, terminal) in sides {
                 for (old, &new) in positions.iter().enumerate() {

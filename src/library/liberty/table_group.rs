@@ -123,10 +123,13 @@ impl TableGroup {
     }
 }
 
+/// The numbers of an index, which tables share.
+type Points = Rc<Vec<f64>>;
+
 /// The numbers of a [`TableGroup`].
 pub(super) struct TableNumbers<'a> {
     pub(super) group: &'a TableGroup,
-    pub(super) indices: [Option<Rc<Vec<f64>>>; 3],
+    pub(super) indices: [Option<Points>; 3],
     pub(super) values: Values,
 }
 
@@ -134,7 +137,7 @@ pub(super) struct TableNumbers<'a> {
 pub(super) struct Converter<'a> {
     lists: &'a [u8],
     /// For each axis, the last index and its text. Most tables of a cell repeat them.
-    recent: [Option<(&'a [u8], Rc<Vec<f64>>)>; 3],
+    recent: [Option<(&'a [u8], Points)>; 3],
 }
 
 impl<'a> Converter<'a> {
@@ -156,7 +159,7 @@ impl<'a> Converter<'a> {
         Ok(TableNumbers { group, indices, values })
     }
 
-    fn index(&mut self, axis: usize, list: &List) -> Result<Rc<Vec<f64>>, String> {
+    fn index(&mut self, axis: usize, list: &List) -> Result<Points, String> {
         let convert = || list.convert(self.lists).map(|values| Rc::new(values.numbers));
         let List::Text(range) = list else { return convert() };
         let text = &self.lists[range.clone()];

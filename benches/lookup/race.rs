@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 const ROW_TIME: Duration = Duration::from_millis(600);
 
 /// Items that are timed together. So short a stretch is seldom interrupted in every turn.
-const STRETCH: usize = 4096;
+const STRETCH: usize = 1024;
 
 /// Nanoseconds per item of each side. A side is a number of items, and the work on a range of them.
 /// Each stretch counts with its fastest turn, since other work on the machine only adds time.

@@ -1,7 +1,6 @@
 //! A cell output wired to the leaves of a cut.
 
 use std::fmt;
-use std::ops::Range;
 
 use super::literals::{Packed, Shape};
 use crate::library::{Cell, Output};
@@ -80,7 +79,7 @@ impl<'a> Binding<'a> {
     #[inline]
     pub fn pins(&self) -> impl ExactSizeIterator<Item = Pin<'a>> + use<'a> {
         let Self { cell, output_id, shape, literals, .. } = *self;
-        Pins { cell, output_id, positions: 0..shape.count() as u8, literals }
+        Pins { cell, output_id, first: 0, left: !(u32::MAX << shape.count()), literals }
     }
 
     /// What drives the input pin at this position of [`Cell::inputs`], if there is one.
@@ -111,10 +110,34 @@ impl fmt::Debug for Binding<'_> {
 struct Pins<'a> {
     cell: &'a Cell,
     output_id: u32,
-    /// Of the pins that are left.
-    positions: Range<u8>,
+    /// The position of the next pin.
+    first: u8,
+    /// A bit for each pin that is left, from the lowest. Given a count instead, the compiler unrolls
+    /// a caller's loop into several, and the end of each is mispredicted.
+    left: u32,
     /// Of the pins that are left.
     literals: Packed,
+}
+
+impl<'a> Pins<'a> {
+    /// One of the next eight pins, if there are that many.
+    #[inline(always)]
+    fn peek(&self, nth: u8) -> Option<Pin<'a>> {
+        let (cell, output_id, literal) = (self.cell, self.output_id, self.literals.get(nth));
+        (self.left >> nth & 1 == 1).then_some(Pin {
+            cell,
+            output_id,
+            pin: self.first + nth,
+            literal,
+        })
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, count: u8) {
+        self.first += count;
+        self.left >>= count;
+        self.literals = self.literals.without_first(count);
+    }
 }
 
 impl<'a> Iterator for Pins<'a> {
@@ -122,33 +145,32 @@ impl<'a> Iterator for Pins<'a> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Pin<'a>> {
-        let (pin, literal) = (self.positions.next()?, self.literals.pop_front());
-        Some(Pin { cell: self.cell, output_id: self.output_id, pin, literal })
+        let pin = self.peek(0)?;
+        self.advance(1);
+        Some(pin)
     }
 
     #[inline]
     fn size_hint(&self) -> (usize, Option<usize>) {
-        self.positions.size_hint()
+        let count = self.left.trailing_ones() as usize;
+        (count, Some(count))
     }
 
-    /// The first six pins are each tested by a bit of their own, not by a loop whose end would be
-    /// mispredicted. Where `step` is simple, as in a sum, the compiler then needs no branch.
+    /// Takes six pins at a time, which is all that most cells have. Where `step` is simple, as in a
+    /// sum, the compiler then needs no branch that depends on their number.
     #[inline(always)]
-    fn fold<B, F: FnMut(B, Pin<'a>) -> B>(self, mut result: B, mut step: F) -> B {
-        let Self { cell, output_id, positions, literals } = self;
-        let pin =
-            |nth| Pin { cell, output_id, pin: positions.start + nth, literal: literals.get(nth) };
-        let count = positions.end - positions.start;
-        let present = !(u32::MAX << (count % 32));
-        for nth in 0..word::INPUTS as u8 {
-            if present >> nth & 1 == 1 {
-                result = step(result, pin(nth));
+    fn fold<B, F: FnMut(B, Pin<'a>) -> B>(mut self, mut result: B, mut step: F) -> B {
+        loop {
+            for nth in 0..word::INPUTS as u8 {
+                if let Some(pin) = self.peek(nth) {
+                    result = step(result, pin);
+                }
+            }
+            self.advance(word::INPUTS as u8);
+            if self.left == 0 {
+                return result;
             }
         }
-        for nth in word::INPUTS as u8..count {
-            result = step(result, pin(nth));
-        }
-        result
     }
 }
 

@@ -45,16 +45,15 @@ impl Packed {
         (word >> (position % 8 * 8)) as u8
     }
 
-    /// Takes off the first literal.
+    /// The list without its first `count` literals, from 1 to 7.
     #[inline(always)]
-    pub(super) fn pop_front(&mut self) -> u8 {
-        let Self { low, middle, high } = *self;
-        *self = Self {
-            low: low >> 8 | middle << 56,
-            middle: middle >> 8 | high << 56,
-            high: high >> 8,
-        };
-        low as u8
+    pub(super) fn without_first(self, count: u8) -> Self {
+        let (Self { low, middle, high }, bits) = (self, 8 * count);
+        Self {
+            low: low >> bits | middle << (64 - bits),
+            middle: middle >> bits | high << (64 - bits),
+            high: high >> bits,
+        }
     }
 
     #[inline]

@@ -12,8 +12,8 @@ use crate::{Goal, Result};
 
 /// A target below this share of the default goal's delay is out of reach, and is not tried for.
 const HOPELESS: f64 = 0.8;
-/// AND nodes up to which a second run takes no time to speak of.
-const TINY: usize = 500;
+/// Gates up to which a second run takes no time to speak of.
+const TINY: usize = 200;
 
 impl Outcome<'_> {
     pub(super) fn meets(&self, target: f64) -> bool {
@@ -57,7 +57,7 @@ pub(super) fn reach<'a>(job: &Job<'a>, target: Option<f64>) -> Result<Outcome<'a
 
 fn fastest<'a>(job: &Job<'a>) -> Result<Outcome<'a>> {
     let fastest = job.run(Aim::Speed)?;
-    if job.tables.is_some() || job.networks.is_none() || job.aig.and_count() > TINY {
+    if job.tables.is_some() || job.networks.is_none() || fastest.design.gate_ids().len() > TINY {
         return Ok(fastest);
     }
     // Resynthesis for area can remove a long redundant path that covering has to keep.

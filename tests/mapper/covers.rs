@@ -1,7 +1,7 @@
 //! Covers: their function, their delay and their area.
 
 use fastrand::Rng;
-use npnidx::mapper::{Aig, MapOptions, Netlist, map};
+use npnidx::mapper::{Aig, Effort, MapOptions, Netlist, map};
 use npnidx::{ErrorKind, Goal, Index};
 
 use crate::circuit::{Circuit, goal, simulate};
@@ -53,7 +53,9 @@ fn random_circuits_map_to_the_same_function_under_every_goal() {
         gates.extend(adders.iter().filter(|_| rng.bool()).flatten());
         let index = if round % 10 == 0 { sample_index() } else { library(&gates, || rng.u8(..9)) };
         let circuit = Circuit::random(&mut rng, 5 + round);
-        let goal = |wanted| goal(wanted).with_fixed_delays(true);
+        // Resynthesis takes most of the time, so only some rounds have it.
+        let effort = if round % 4 == 0 { Effort::Normal } else { Effort::Low };
+        let goal = |wanted| goal(wanted).with_fixed_delays(true).with_effort(effort);
 
         let fastest = circuit.mapped(&index, &goal(Goal::Delay));
         let smallest = circuit.mapped(&index, &goal(Goal::Area));

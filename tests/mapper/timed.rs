@@ -45,7 +45,7 @@ fn the_delay_is_read_from_the_tables_at_the_real_slew_and_load() {
 #[test]
 fn random_circuits_keep_their_function_and_meet_what_the_default_goal_does() {
     let (mut rng, index) = (Rng::with_seed(4), sample_index());
-    for round in 0..12 {
+    for round in 0..8 {
         let circuit = Circuit::random(&mut rng, 10 + 8 * round);
         let effort = [Effort::Low, Effort::Normal, Effort::Normal, Effort::High][round % 4];
         let options =

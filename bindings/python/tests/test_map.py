@@ -63,7 +63,8 @@ def test_errors(index, libraries):
         index.map(libraries / "sample.lib")
 
 
-def test_timing(index, libraries):
+def test_timing(libraries):
+    index = Index.build(libraries / "sample.lib")
     circuit = libraries / "adder8.aag"
     bare = index.map(circuit, goal="area", sizing=False)
     assert bare.critical_path[0][1] is None
@@ -83,7 +84,8 @@ def test_timing(index, libraries):
         index.map(circuit, effort="some")
 
 
-def test_blif_with_latches(index, tmp_path):
+def test_blif_with_latches(libraries, tmp_path):
+    index = Index.build(libraries / "sample.lib")
     circuit = tmp_path / "two.blif"
     circuit.write_text(
         ".model first\n.end\n.model second\n.inputs ck d[0] d[1]\n.outputs q r\n"

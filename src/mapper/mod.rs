@@ -1,4 +1,4 @@
-//! A technology mapper, built on the public lookup API alone.
+//! A technology mapper, which knows a library only through the public API of its index.
 //!
 //! [`map`] covers an [`Aig`] with the cells of an [`Index`] and gives a [`Netlist`].
 //! [`coverage()`] tells which of a design's cuts a library lacks.
@@ -18,6 +18,20 @@
 //! netlist.write_verilog(std::io::stdout())?;
 //! # Ok::<(), npnidx::Error>(())
 //! ```
+
+// One call goes through these steps. Each folder imports only from those listed after it.
+//
+//   setup, goals   the options become constraints, and one or more runs of the passes
+//   job            one run: `Job::run` has the passes in order, and `plan` says how hard each tries
+//
+//   improve/       buffering, sizing, pin swapping and resynthesis, each a sweep of small edits
+//   timing/        constraints, and timing a netlist, incrementally and for the report
+//   cover/         selecting a match for each node, for delay and then for area
+//   cuts/          each node's cuts, and the cells and networks that match them
+//   netlist/       the editable netlist, its checker, and the public one with its writers
+//   circuit/       the and-inverter graph with choices, and its readers
+//
+// `ids`, `parallel` and `softmax` are small tools that all of them use.
 
 mod circuit;
 mod cover;

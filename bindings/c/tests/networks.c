@@ -60,7 +60,7 @@ static void lookups(const npnidx_index *index, const npnidx_networks *networks) 
 
     FAILS(npnidx_networks_lookup(networks, 7, cut, found, 1, &count), INVALID_ARGUMENT, "6 leaves");
     FAILS(npnidx_networks_lookup(NULL, 4, cut, found, 1, &count), INVALID_ARGUMENT, "NULL");
-    memset(found, 0, sizeof *found);
+    memset(found, 0, sizeof found);
     FAILS(npnidx_network_check(found, 4, cut), INVALID_ARGUMENT, "successful lookup");
 }
 

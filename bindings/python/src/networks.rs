@@ -168,7 +168,7 @@ impl Network {
 }
 
 /// One output of one cell, with a net on each pin.
-#[pyclass(module = "npnidx", frozen, skip_from_py_object)]
+#[pyclass(module = "npnidx", frozen)]
 #[derive(Clone)]
 pub struct Gate {
     cell_id: usize,

@@ -12,10 +12,12 @@ use crate::{Goal, Result};
 
 /// A target below this share of the default goal's delay is out of reach, and is not tried for.
 const HOPELESS: f64 = 0.8;
-/// Gates up to which a second run takes no time to speak of.
+/// The most gates for which the default goal also tries the run for the least area. On so small a
+/// netlist a second run takes no time to speak of.
 const TINY: usize = 200;
 
 impl Outcome<'_> {
+    /// Whether every sink is in time, allowing for rounding.
     pub(super) fn meets(&self, target: f64) -> bool {
         self.analysis.period <= target * (1.0 + 4.0 * ROUNDING)
     }
@@ -29,7 +31,8 @@ impl Outcome<'_> {
     }
 }
 
-/// `target` is the time that the sinks' margins are measured against, if there is one.
+/// The best netlist for the job's goal. `target` is the time that the sinks' margins are measured
+/// against, if there is any time to meet.
 pub(super) fn reach<'a>(job: &Job<'a>, target: Option<f64>) -> Result<Outcome<'a>> {
     let target = match (job.options.goal, target) {
         (Goal::Delay, _) => return fastest(job),
@@ -42,8 +45,10 @@ pub(super) fn reach<'a>(job: &Job<'a>, target: Option<f64>) -> Result<Outcome<'a
     }
     let mut best = job.run(Aim::Speed)?.or_better(smallest, target);
     let ratio = best.analysis.period / target;
+    // With fixed delays the run for speed found the least delay, so only a looser target is tried.
     if ratio * HOPELESS <= 1.0 && (job.tables.is_some() || ratio < 1.0) {
-        // The price of delay that a period calls for rises about as its sixth power falls.
+        // The price of delay that meets a target is about inversely proportional to the target's
+        // sixth power. This is only a first guess, which the sweeps correct.
         let aim = Aim::Within { target, urgency: ratio.powi(6).clamp(0.01, 4.0) as f32 };
         let aimed = job.run(aim)?;
         if !aimed.meets(target) && job.tables.is_some() {
@@ -55,6 +60,7 @@ pub(super) fn reach<'a>(job: &Job<'a>, target: Option<f64>) -> Result<Outcome<'a
     Ok(best)
 }
 
+/// The netlist for the default goal.
 fn fastest<'a>(job: &Job<'a>) -> Result<Outcome<'a>> {
     let fastest = job.run(Aim::Speed)?;
     if job.tables.is_some() || job.networks.is_none() || fastest.design.gate_ids().len() > TINY {

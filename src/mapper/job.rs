@@ -11,7 +11,7 @@ use super::improve::{Improver, TableGoal};
 use super::netlist::cells::{CellId, Cells};
 use super::netlist::editable::Design;
 use super::options::MapOptions;
-use super::plan::{Plan, Run};
+use super::plan::{Plan, RunKind};
 use super::timing::analysis::{self, Analysis};
 use super::timing::arcs::Arcs;
 use super::timing::constraints::Constraints;
@@ -19,8 +19,8 @@ use super::timing::linear_model::TypicalGate;
 use super::{parallel, setup};
 use crate::{Networks, Result};
 
-/// Without a target, the passes minimise `area * delay.powf(EXPONENT)`: they give this many percent of
-/// area for one percent of delay.
+/// Without a target, the passes minimise `area * delay.powf(EXPONENT)`. That is, they pay up to
+/// this many percent of area for one percent less delay.
 const EXPONENT: f32 = 2.4;
 /// Covering uses the cells of up to this many times the least area for their function. Larger ones
 /// are left to sizing.
@@ -28,8 +28,8 @@ const COVERING_SIZES: f32 = 1.35;
 /// Covering values delay this many times as highly as the later passes do. They easily turn a fast
 /// netlist into a smaller one, but cannot bring back a structure that the cover left out.
 const COVER_URGENCY: f32 = 2.0;
-/// Past this fanout a critical net's delay grows more slowly, as its driver is sized up or
-/// buffered.
+/// Covering assumes that past this fanout a critical net's delay grows more slowly, because its
+/// driver will be sized up or buffered.
 const BUFFERED_FANOUT: f32 = 2.2;
 /// The area of buffers for each fanout of a heavy net, in typical cells: one for about 20 pins.
 const BUFFER_AREA: f32 = 0.05;
@@ -37,27 +37,27 @@ const BUFFER_AREA: f32 = 0.05;
 /// What one run aims for.
 #[derive(Clone, Copy)]
 pub(super) enum Aim {
+    /// The least area, whatever the delay.
     Area,
     /// With fixed delays the least delay, and with tables a good balance of delay and area.
     Speed,
-    /// The least area within a time. With tables, `urgency` is a first guess at how dear delay has
-    /// to be, where 1 is as for [`Aim::Speed`].
-    Within {
-        target: f64,
-        urgency: f32,
-    },
+    /// The least area within a time. With tables, `urgency` is a first guess at the price of delay
+    /// that meets the target, as a multiple of the price under [`Aim::Speed`].
+    Within { target: f64, urgency: f32 },
 }
 
-/// A library's tables, ready for the passes.
+/// A library's timing tables, ready for the passes.
 pub(super) struct Tables<'a> {
     pub(super) arcs: Arcs<'a>,
     pub(super) typical: TypicalGate,
 }
 
+/// What all runs of one call of the mapper share.
 pub(super) struct Job<'a> {
     pub(super) aig: &'a Aig,
     pub(super) options: &'a MapOptions,
     pub(super) cells: &'a Cells<'a>,
+    /// The cells that may be placed, smallest first.
     pub(super) placeable: Vec<CellId>,
     /// `None` for fixed delays.
     pub(super) tables: Option<Tables<'a>>,
@@ -76,8 +76,9 @@ pub(super) struct Outcome<'a> {
 }
 
 impl<'a> Job<'a> {
-    /// The passes, in order.
+    /// Maps the circuit once. These are the passes, in order.
     pub(super) fn run(&self, aim: Aim) -> Result<Outcome<'a>> {
+        // A run for the least area needs no loads or slews, so it works with fixed delays.
         let tables = self.tables.as_ref().filter(|_| !matches!(aim, Aim::Area));
         let order = if tables.is_some() { NodeOrder::ByLevel } else { NodeOrder::AsGiven };
         let subject = Subject::new(self.aig, order)?;
@@ -104,13 +105,14 @@ impl<'a> Job<'a> {
             (Some(tables), _) => {
                 let goal = self.table_goal(tables, aim, &plan);
                 if goal.buffers {
-                    improver.plant_trees(&mut design, &goal);
+                    improver.build_first_trees(&mut design, &goal);
                 }
                 improver.with_tables(&mut design, &goal);
             }
             (None, Aim::Area) => {
                 improver.with_fixed_delays(&mut design, f64::INFINITY, &plan.fixed_sweeps)
             }
+            // A target of 0 is moved to the present delay, which is then kept.
             (None, Aim::Speed) => improver.with_fixed_delays(&mut design, 0.0, &plan.fixed_sweeps),
             (None, Aim::Within { target, .. }) => {
                 improver.with_fixed_delays(&mut design, target, &plan.fixed_sweeps)
@@ -120,6 +122,7 @@ impl<'a> Job<'a> {
             improver.limit_fanouts(&mut design);
         }
         let mut outcome = self.analysed(design);
+        // A run that ignored the tables may have broken their design rules.
         if tables.is_none()
             && self.tables.is_some()
             && !outcome.analysis.report.violations.is_empty()
@@ -129,12 +132,14 @@ impl<'a> Job<'a> {
         Ok(outcome)
     }
 
-    /// Runs the passes that edit a netlist on one that is mapped already. It needs tables.
+    /// Runs the passes that edit a netlist on one that is mapped already. Without tables it only
+    /// times the netlist. Under [`Aim::Area`] it is a repair of the design rules, without
+    /// resynthesis.
     pub(super) fn refine(&self, mut design: Design<'a>, aim: Aim) -> Result<Outcome<'a>> {
         if let Some(tables) =
             self.tables.as_ref().filter(|_| self.options.buffering || self.options.sizing)
         {
-            let plan = Plan::new(self.options.effort, design.gate_ids().len(), Run::Tables);
+            let plan = Plan::new(self.options.effort, design.gate_ids().len(), RunKind::Tables);
             let (library, surroundings) = self.table_library(tables)?;
             let is_repair = matches!(aim, Aim::Area);
             let improver = Improver {
@@ -148,18 +153,18 @@ impl<'a> Job<'a> {
             };
             let goal = self.table_goal(tables, aim, &plan);
             if is_repair && goal.buffers {
-                improver.plant_trees(&mut design, &goal);
+                improver.build_first_trees(&mut design, &goal);
             }
             improver.with_tables(&mut design, &goal);
         }
         Ok(self.analysed(design))
     }
 
-    fn kind_of_run(&self, aim: Aim) -> Run {
+    fn kind_of_run(&self, aim: Aim) -> RunKind {
         match (aim, &self.tables) {
-            (Aim::Area, _) => Run::Area,
-            (_, Some(_)) => Run::Tables,
-            (_, None) => Run::FixedDelays,
+            (Aim::Area, _) => RunKind::Area,
+            (_, Some(_)) => RunKind::Tables,
+            (_, None) => RunKind::FixedDelays,
         }
     }
 
@@ -168,6 +173,7 @@ impl<'a> Job<'a> {
         Outcome { analysis: analysis::analyse(&design, &self.constraints, timing), design }
     }
 
+    /// The power of the delay in the product that a run with tables minimises.
     fn exponent(aim: Aim) -> f32 {
         match aim {
             Aim::Area => 0.0,
@@ -184,10 +190,11 @@ impl<'a> Job<'a> {
             target: if let Aim::Within { target, .. } = aim { Some(target as f32) } else { None },
             buffers: self.options.buffering,
             resizes: self.options.sizing,
-            sweeps: &plan.sweeps,
+            sweeps: &plan.table_sweeps,
         }
     }
 
+    /// The cells to cover with and the constraints, both in the linear model of the tables.
     fn table_library(&self, tables: &Tables<'a>) -> Result<(WorkingLibrary<'a>, Surroundings)> {
         let model = tables.arcs.delay_model(self.cells, &self.placeable, &tables.typical);
         let covering = setup::small_sizes(self.cells, &self.placeable, COVERING_SIZES);
@@ -195,6 +202,7 @@ impl<'a> Job<'a> {
         Ok((WorkingLibrary::new(self.cells, &covering, model)?, surroundings))
     }
 
+    /// The cells to cover with and the constraints, both in the delay model of this run.
     fn working_library(
         &self,
         subject: &Subject,
@@ -204,7 +212,9 @@ impl<'a> Job<'a> {
         if let Some(tables) = tables {
             return self.table_library(tables);
         }
-        // No fast cover is slower than the slowest gate of two inputs on every level, with an inverter.
+        // The horizon is the longest time that the cover must add up exactly. The fastest cover is
+        // no slower than one that has a small two-input gate and an inverter on every level. The
+        // inverter is counted as a second such gate, and the eight smallest are sample enough.
         let narrow = self
             .placeable
             .iter()
@@ -246,6 +256,8 @@ impl<'a> Job<'a> {
         Ok((WorkingLibrary::new(self.cells, &covering, model)?, surroundings))
     }
 
+    /// Finds the fastest cover, recovers area by each of the plan's schedules, and returns the best
+    /// result as a netlist.
     fn cover(
         &self,
         graph: &CutGraph<'_>,
@@ -265,7 +277,9 @@ impl<'a> Job<'a> {
                 },
                 buffer_area: BUFFER_AREA,
             }),
+            // A target below the least delay stands for the least delay.
             (None, Aim::Speed) => Objective::AreaBy(0.0),
+            // Rounding to single precision must not make the target later.
             (None, Aim::Within { target, .. }) => Objective::AreaBy((target as f32).next_down()),
         };
         let fastest = Cover::fastest(graph, surroundings, objective)?;

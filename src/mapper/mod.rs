@@ -19,10 +19,13 @@
 //! # Ok::<(), npnidx::Error>(())
 //! ```
 
-// One call goes through these steps. Each folder imports only from those listed after it.
+// Each of these imports only from those listed after it. docs/architecture.md follows one circuit
+// through them, and explains the words that they share.
 //
-//   setup, goals   the options become constraints, and one or more runs of the passes
-//   job            one run: `Job::run` has the passes in order, and `plan` says how hard each tries
+//   goals          which runs of the passes a goal takes, and whose netlist wins
+//   job            one run: `Job::run` has the passes in order
+//   plan           how hard each pass tries at each effort
+//   setup          turning the options into constraints and a list of cells
 //
 //   improve/       buffering, sizing, pin swapping and resynthesis, each a sweep of small edits
 //   timing/        constraints, and timing a netlist, incrementally and for the report
@@ -130,7 +133,7 @@ pub fn map_with_progress<'a>(
     Ok(finish(index, &boundary, outcome, target, warnings))
 }
 
-/// Turns the mapper's own netlist into the public one.
+/// Turns the mapper's editable netlist into the public one, with its report and its warnings.
 fn finish<'a>(
     index: &'a Index,
     boundary: &Boundary<'a, '_>,
@@ -152,6 +155,7 @@ fn finish<'a>(
     let mut netlist = boundary.assemble(logic);
 
     let mut report = analysis.report;
+    // The boundary's own extra outputs, for ties and gated clocks, are no ports and get no slack.
     report.slacks.drain(netlist.output_nets().len()..all_outputs);
     report.slacks.iter_mut().for_each(|slack| *slack += target.unwrap_or(analysis.period));
     report.critical_path.iter_mut().for_each(|point| point.net = netlist.net_of_logic(point.net));

@@ -9,30 +9,33 @@ use super::options::Effort;
 /// AND nodes above which normal effort does less per node. The last passes gain least, and on such a
 /// circuit they would take minutes.
 const LARGE: usize = 100_000;
-/// The tolerance of the first wandering sweep, in typical cells. It is less than an inverter, so
-/// that the netlist does not fill up with those.
+/// The most area that an edit of the first wandering sweep may add, in typical cells. It is less
+/// than an inverter, so that the netlist does not fill up with those.
 const TOLERANCE: f32 = 0.4;
 
 /// The three kinds of run, which spend their time differently.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Run {
+pub(super) enum RunKind {
     Area,
     FixedDelays,
     Tables,
 }
 
+/// How much work each pass of one run does.
 pub(super) struct Plan {
     pub(super) cuts: CutLimits,
-    /// Each ends in another local minimum, and the best is kept.
+    /// The runs of area recovery. Each ends in another local minimum, and the best is kept.
     pub(super) schedules: Vec<Schedule>,
     pub(super) support_limits: SupportLimits,
-    /// The sweeps with fixed delays, and those with tables.
+    /// The sweeps of a run with fixed delays, or for the least area.
     pub(super) fixed_sweeps: Vec<FixedSweep>,
-    pub(super) sweeps: Vec<Sweep>,
+    /// The sweeps of a run with tables.
+    pub(super) table_sweeps: Vec<Sweep>,
 }
 
 impl Plan {
-    pub(super) fn new(effort: Effort, ands: usize, run: Run) -> Self {
+    /// `ands` is the size of the circuit.
+    pub(super) fn new(effort: Effort, ands: usize, run: RunKind) -> Self {
         let is_large = ands > LARGE;
         let limits = |cuts_per_node, narrow_leaves, max_sharing_leaves, network_leaves| CutLimits {
             cuts_per_node,
@@ -42,7 +45,7 @@ impl Plan {
         };
         let cuts = match effort {
             Effort::Low => limits(10, 3, 4, 0),
-            Effort::Normal if run == Run::Tables => limits(24, 4, 6, 4),
+            Effort::Normal if run == RunKind::Tables => limits(24, 4, 6, 4),
             Effort::Normal => limits(if is_large { 12 } else { 16 }, 4, 6, 4),
             Effort::High => limits(40, 4, 6, 5),
         };
@@ -55,34 +58,38 @@ impl Plan {
             schedules: schedules(effort, run),
             support_limits,
             fixed_sweeps: fixed_sweeps(effort, ands, run),
-            sweeps: table_sweeps(effort, is_large),
+            table_sweeps: table_sweeps(effort, is_large),
         }
     }
 }
 
-fn schedules(effort: Effort, run: Run) -> Vec<Schedule> {
-    let (prices, exact_rounds): (Vec<f32>, _) = match (effort, run) {
-        (Effort::Low, Run::Tables) => (vec![0.0; 2], 2),
-        (_, Run::Tables) => (vec![0.0; 3], if effort == Effort::High { 8 } else { 4 }),
+/// There is one flow pass for each price. With tables only their number matters, since the cover
+/// then works out the price of delay for itself.
+fn schedules(effort: Effort, run: RunKind) -> Vec<Schedule> {
+    let (flow_prices, exact_rounds): (Vec<f32>, _) = match (effort, run) {
+        (Effort::Low, RunKind::Tables) => (vec![0.0; 2], 2),
+        (_, RunKind::Tables) => (vec![0.0; 3], if effort == Effort::High { 8 } else { 4 }),
         (Effort::Low, _) => (vec![1.0], 1),
         (Effort::Normal, _) => (vec![2.0, 0.5], 1),
         (Effort::High, _) => (vec![3.0, 1.0, 0.3], 2),
     };
-    let second = Schedule { trust: 0.5, prices: vec![0.0; prices.len()], exact_rounds };
-    let first = Schedule { trust: 1.0, prices, exact_rounds };
+    let second = Schedule { trust: 0.5, flow_prices: vec![0.0; flow_prices.len()], exact_rounds };
+    let first = Schedule { trust: 1.0, flow_prices, exact_rounds };
     if effort == Effort::High { vec![first, second] } else { vec![first] }
 }
 
-/// Wandering sweeps with a falling tolerance, then sweeps that take only gains.
+/// Wandering sweeps with a falling tolerance, then calm ones. A *wandering* sweep also accepts
+/// edits that lose a little area, and a *calm* one takes only gains.
 ///
-/// Under a delay target, wandering would spend slack that real gains need, so it is kept to the area
-/// goal and to high effort. Its sweeps add up to a fixed amount of work, unless the circuit is small.
-fn fixed_sweeps(effort: Effort, ands: usize, run: Run) -> Vec<FixedSweep> {
+/// Under a delay target, wandering would spend slack that real gains need, so it is kept to the
+/// area goal and to high effort. Its sweeps add up to a fixed amount of work, unless the circuit is
+/// small.
+fn fixed_sweeps(effort: Effort, ands: usize, run: RunKind) -> Vec<FixedSweep> {
     let (wandering, calm) = match (effort, run) {
         (Effort::Low, _) => (0, 0),
-        (Effort::Normal, Run::Area) => ((6 * LARGE / ands.max(1)).min(24), 1),
+        (Effort::Normal, RunKind::Area) => ((6 * LARGE / ands.max(1)).min(24), 1),
         (Effort::Normal, _) => (0, if ands > LARGE { 1 } else { 2 }),
-        (Effort::High, Run::Area) => ((16 * LARGE / ands.max(1)).clamp(4, 80), 2),
+        (Effort::High, RunKind::Area) => ((16 * LARGE / ands.max(1)).clamp(4, 80), 2),
         (Effort::High, _) => (2, 3),
     };
     // Wide windows find other gains than narrow ones, but are dear, so one sweep in four has them.

@@ -7,7 +7,7 @@ use super::netlist::boundary::Boundary;
 use super::netlist::cells::{CellId, Cells, MAX_INPUTS, MAX_OUTPUTS};
 use super::options::MapOptions;
 use super::timing::constraints::{
-    Constraints, Driver, LONG_AGO, OutsidePin, SinkConstraint, SourceConstraint,
+    CellPin, Constraints, Driver, LONG_AGO, SinkConstraint, SourceConstraint,
 };
 use crate::{
     Cell, Edge, Error, Goal, Index, LibraryTiming, Result, Role, Status, TruthTable, Warning,
@@ -16,7 +16,7 @@ use crate::{
 /// Cells that a warning names before it only counts the rest.
 const NAMED: usize = 3;
 
-/// Refuses numbers that mean nothing.
+/// Refuses a time, a load or a fanout limit that is out of range.
 pub(super) fn check(options: &MapOptions) -> Result<()> {
     if let Goal::AreaBy(time) = options.goal
         && (time.is_nan() || time < 0.0)
@@ -125,7 +125,8 @@ pub(super) fn small_sizes(cells: &Cells<'_>, placeable: &[CellId], ratio: f32) -
     placeable.iter().filter(is_small).copied().collect()
 }
 
-/// The time against which the sinks' margins are measured, if there is any time to meet.
+/// The time to meet, if there is one: the goal's, or else the latest of the ports' required times.
+/// Each sink's *margin* is how long before this target it is needed.
 pub(super) fn target(options: &MapOptions) -> Option<f64> {
     match options.goal {
         Goal::AreaBy(time) if time < f64::INFINITY => Some(time),
@@ -133,7 +134,8 @@ pub(super) fn target(options: &MapOptions) -> Option<f64> {
     }
 }
 
-/// `timing` is `None` for fixed delays.
+/// The drivers, loads and times of the circuit's sources and sinks. `timing` is `None` for fixed
+/// delays.
 pub(super) fn constraints(
     boundary: &Boundary<'_, '_>,
     options: &MapOptions,
@@ -160,7 +162,7 @@ pub(super) fn constraints(
     };
     let possible_driver = timing.filter(|_| options.registered_inputs).and_then(|timing| {
         let smallest = timing.flip_flops(Edge::Rise).into_iter().next()?;
-        Some(OutsidePin {
+        Some(CellPin {
             cell: CellId::new(smallest.cell_id()),
             pin: smallest.output().or(smallest.inverted_output())?,
         })
@@ -173,7 +175,7 @@ pub(super) fn constraints(
     });
     let states = (0..aig.latches.len()).map(|latch| {
         let output = flip_flop(latch)
-            .map(|pins| OutsidePin { cell: CellId::new(pins.cell_id), pin: pins.output });
+            .map(|pins| CellPin { cell: CellId::new(pins.cell_id), pin: pins.output });
         SourceConstraint {
             arrival: 0.0,
             driver: output.map_or(driver, Driver::FlipFlop),
@@ -184,6 +186,7 @@ pub(super) fn constraints(
     let target = target(options);
     let has_deadline = matches!(options.goal, Goal::Delay)
         || matches!(options.goal, Goal::AreaBy(time) if time.is_finite());
+    // If only some ports have a required time, the other sinks are never needed.
     let usual_margin = if has_deadline || target.is_none() { 0.0 } else { LONG_AGO };
     let outputs = aig.outputs.iter().map(|port| {
         let own = options.required_times.get(&port.name).zip(target);
@@ -192,7 +195,7 @@ pub(super) fn constraints(
     });
     let next_states = (0..aig.latches.len()).map(|latch| {
         let data = flip_flop(latch)
-            .map(|pins| OutsidePin { cell: CellId::new(pins.cell_id), pin: pins.data });
+            .map(|pins| CellPin { cell: CellId::new(pins.cell_id), pin: pins.data });
         SinkConstraint { margin: usual_margin, load: 0.0, flip_flop: data }
     });
     Ok(Constraints {
@@ -203,18 +206,19 @@ pub(super) fn constraints(
 }
 
 /// The first output of the named cell that has a timing arc.
-fn driving_cell(timing: LibraryTiming<'_>, name: &str) -> Result<OutsidePin> {
+fn driving_cell(timing: LibraryTiming<'_>, name: &str) -> Result<CellPin> {
     let Some(cell) = timing.index().cells().iter().position(|cell| cell.name() == name) else {
         return Err(Error::argument(format!("the library has no cell {name} to drive the inputs")));
     };
     match timing.cell(cell).arcs().next().map(|arc| arc.to()) {
-        Some(crate::Terminal::Output(pin)) => Ok(OutsidePin { cell: CellId::new(cell), pin }),
+        Some(crate::Terminal::Output(pin)) => Ok(CellPin { cell: CellId::new(cell), pin }),
         _ => Err(Error::argument(format!(
             "cell {name} has no timing arc, so it cannot drive the inputs"
         ))),
     }
 }
 
+/// What the ports ask of the netlist that is made from a cover.
 pub(super) fn ports(boundary: &Boundary<'_, '_>) -> Ports {
     let (aig, clocks) = (boundary.circuit(), boundary.clock_sources());
     Ports {

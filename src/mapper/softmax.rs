@@ -1,7 +1,13 @@
 //! Arithmetic that the cover and the timer share for weighing paths.
 //!
 //! Both give a path with slack `s` the weight `exp(-s / temperature)`, scaled so that the weights
-//! across any cut of the circuit add up to 1.
+//! of all paths add up to 1. The *temperature* is thus a time: the slack at which a path counts
+//! for `1 / e` of a critical one. A signal's weight is that of the paths through it.
+//!
+//! A *soft* arrival time stands for all the paths to a signal. It is
+//! `temperature * ln(sum of exp(arrival / temperature))`, which is a little later than the latest
+//! of them and tends to it as the temperature falls. Soft required times and slacks are made
+//! likewise.
 
 /// The temperature when a share `done` of the passes is over. It falls by a constant factor from pass
 /// to pass, so that early passes work on many paths and late ones on the truly critical.

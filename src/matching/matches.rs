@@ -1,10 +1,12 @@
 //! The result of a lookup, and the lists of bindings that it unfolds into.
 //!
 //! A [`Matches`] says that `cut(x) = output_negated ^ form(y)`, and which leaf literal each `y[i]`
-//! is. A phase assignment in the index says that `form(y) = negated ^ cell(z)`, and which literal
-//! of `y` each pin `z[p]` is. A binding substitutes the one into the other: a pin gets the leaf of
-//! its input of the form, negated if exactly one of the two steps negates it, and likewise the
-//! output. The lists differ only in which cell outputs and pin orders they run through.
+//! is. The index stores, for each cell output of the class, a *phase assignment* for each choice of
+//! negations that wires it to the form. One of those says that `form(y) = negated ^ cell(z)`, and
+//! which literal of `y` each pin `z[p]` is. A binding substitutes the one into the other: a pin
+//! gets the leaf of its input of the form, negated if exactly one of the two steps negates it, and
+//! likewise the output. The lists differ only in which cell outputs and pin orders they run
+//! through.
 
 use std::fmt;
 
@@ -198,8 +200,9 @@ impl<'a> Matches<'a> {
         Some(Binding::new(self.index.cells(), cheapest.cell, cheapest.output, shape, literals))
     }
 
-    /// Binds a phase assignment of one of [`cell_outputs`](Self::cell_outputs) in the plain way.
-    /// It is out of line and takes a copy, so that the narrow routes keep all in registers.
+    /// Binds phase assignment number `row` of one of [`cell_outputs`](Self::cell_outputs), for a
+    /// cell of any width. It is out of line and takes a copy of `self`, so that the code for narrow
+    /// cells can keep everything in registers.
     #[cold]
     #[inline(never)]
     fn bind_wide(self, output: usize, row: usize) -> Option<Binding<'a>> {
@@ -242,6 +245,7 @@ impl<'a> Iterator for Bindings<'a> {
         self.assignments_given = row + 1;
 
         let output = outputs.get(self.output)?;
+        // The word has the negation of the output in its low byte, and then a literal for each pin.
         match matches.index.tables().classes.assignment_word(output, row) {
             Some(bytes) if output.pins() <= word::INPUTS => {
                 let (negates_form, assignment) = (bytes & 0xff != 0, bytes >> 8);

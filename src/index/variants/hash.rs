@@ -19,7 +19,7 @@ const KEYS_PER_BUCKET: usize = 4;
 /// Pilots are below this, so a key stays within the aligned *window* of slots around its home.
 /// A window this large is almost never the home of more keys than it has slots.
 const WINDOW: usize = 1024;
-/// Makes the second multiplier of the first: 2^64 divided by the golden ratio.
+/// The multiplier for homes is the one for buckets times this: 2^64 divided by the golden ratio.
 const HOME_FACTOR: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// What the table keeps of the keys of one bucket.

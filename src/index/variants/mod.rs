@@ -1,8 +1,9 @@
 //! The variant table: every function of six leaves that a narrow class covers, found in one probe.
 //!
-//! A *variant* of a class is its form with the inputs put on some of six leaves, each negated or
-//! not. A library has some tens of thousands, so all are stored, and a lookup of up to six leaves
-//! needs no canonical form.
+//! A *class* is the cell outputs that share one canonical form, and is *narrow* if that has at most
+//! six inputs. A *variant* of a class is its form with the inputs put on some of six leaves, each
+//! negated or not. A library has some tens of thousands, so all are stored, and a lookup of up to
+//! six leaves needs no canonical form.
 //!
 //! # Keys
 //!
@@ -22,6 +23,7 @@
 //! # Invariants
 //!
 //! Every variant of every class of up to `width` inputs has a slot, and no other function has.
+//! That width is six, unless the variants of the widest classes would not fit the [`BUDGET`].
 //! The number of slots is a multiple of a power of two that is above every pilot, so `home ^ pilot`
 //! is always a slot. [`VariantTable::new`] checks that, and the vector code relies on it.
 //!

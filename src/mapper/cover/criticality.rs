@@ -25,7 +25,8 @@ const LOAD_SHARE: f32 = 0.5;
 
 #[derive(Clone, Default)]
 pub(super) struct Criticality {
-    /// A running average over the passes, which keeps paths from taking turns at being critical.
+    /// Each literal's soft slack. It is a running average over the passes, which keeps paths from
+    /// taking turns at being critical.
     slacks: IndexVec<Lit, f32>,
     /// What one more fanout on a literal costs its other users, in area.
     load_prices: IndexVec<Lit, f32>,
@@ -77,6 +78,8 @@ impl Cover<'_> {
         self.price_loads(balance, price, temperature);
     }
 
+    /// Sets the sinks' required times so that their criticalities add up to 1, and forgets all
+    /// others.
     fn share_among_sinks(&mut self, temperature: f32) {
         let sinks = || self.graph.subject.sinks.iter().zip(&self.surroundings.sinks);
         let latest = self.delay();
@@ -89,6 +92,7 @@ impl Cover<'_> {
         }
     }
 
+    /// Passes the soft required times of a node's used literals on to their leaves.
     fn share_among_leaves(&mut self, node: NodeId) {
         let [first, second] = self.in_order(node);
         let mut for_inverter = f32::INFINITY;
@@ -109,6 +113,8 @@ impl Cover<'_> {
         }
     }
 
+    /// Blends each literal's criticality with those of earlier passes, and moves its required time
+    /// to match.
     fn average_slacks(&mut self, temperature: f32) {
         let (old, new) = (-temperature * MEMORY.ln(), -temperature * (1.0 - MEMORY).ln());
         let is_first = self.criticality.slacks.is_empty();
@@ -124,6 +130,8 @@ impl Cover<'_> {
         }
     }
 
+    /// Works out what one more fanout on each literal costs, in delay to its other users and in
+    /// buffers.
     fn price_loads(&mut self, balance: Balance, price: f32, temperature: f32) {
         let drive = self.graph.table.library.model.typical_drive;
         let prices = self.criticality.slacks.iter_enumerated().map(|(literal, slack)| {

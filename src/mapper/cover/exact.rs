@@ -10,10 +10,20 @@
 //! The present selections compete too, so a step never makes the cover worse. Other nodes stay as
 //! they are during a step, so the result is a local minimum, and which one depends on the flow
 //! passes before.
+//!
+//! Step 1 is [`Cover::take_out`], step 2 is [`Cover::added_area`] as [`ExactSearch`] calls it, and
+//! step 3 is [`Cover::put_back`]. Both walks are bounded, so the area is exact only near the node.
+//! A forward pass has two further steps:
+//!
+//! - A match can read an unused literal only as that literal is selected now. So
+//!   [`Cover::refresh_unused`] keeps each unused literal on the match that would be cheapest to add.
+//! - [`Cover::try_adder`] moves two nodes onto one cell together.
+//!
+//! An array of two is by phase: the node itself, then its complement.
 
-use super::pricing::{Best, Pricing, Score};
+use super::pricing::{Best, Filter, Pricing, Score};
 use super::references::Walk;
-use super::scan::{Filter, Found, Search};
+use super::scan::{Found, Search};
 use super::times::Load;
 use super::{Cover, Kind, Proposal, Selection};
 use crate::mapper::circuit::subject::{Lit, NodeId};
@@ -23,14 +33,14 @@ use crate::mapper::cuts::graph::{CutGraph, LARGEST_FLOW};
 /// Sums of areas that are this close, relative to their size, differ only by rounding.
 const AREA_TOLERANCE: f32 = 1e-5;
 
-/// What a node's users ask of it.
+/// What a node's users ask of it: which phases they read, and by when.
 #[derive(Clone, Copy)]
-struct Demand {
+struct Need {
     is_needed: [bool; 2],
     required: [f32; 2],
 }
 
-impl Demand {
+impl Need {
     /// The score of selections for both phases, where those in use add `area` to the cover.
     #[inline]
     fn score(&self, pricing: Pricing, phases: &[Proposal; 2], area: f32) -> Score {
@@ -66,12 +76,13 @@ struct ExactSearch<'c> {
     cover: &'c Cover<'c>,
     walk: &'c mut Walk,
     node: NodeId,
-    demand: Demand,
+    need: Need,
     loads: [Load; 2],
     /// Per phase, the time by which a match must arrive to be of any use.
     latest: [f32; 2],
     /// Per phase, the area of the inverter that a match needs if only the other phase is wanted.
     inverter_areas: [f32; 2],
+    /// The best pair of selections so far, which at first is the present one.
     best: [Proposal; 2],
     best_score: Score,
     /// If both phases are needed, the best match for each on its own.
@@ -85,10 +96,11 @@ impl ExactSearch<'_> {
         self.best_score.cost * (1.0 + AREA_TOLERANCE)
     }
 
-    /// Among equal costs the earlier pair wins, which leaves slack for other nodes.
+    /// Keeps a pair of selections that adds `area`, if it is the best so far. Among equal costs the
+    /// pair that arrives earlier wins, which leaves slack for other nodes.
     #[inline]
     fn consider(&mut self, phases: [Proposal; 2], area: f32) {
-        let (score, best) = (self.demand.score(self.cover.pricing, &phases, area), self.best_score);
+        let (score, best) = (self.need.score(self.cover.pricing, &phases, area), self.best_score);
         let is_cheaper = score.cost < best.cost * (1.0 - AREA_TOLERANCE);
         let ties = score.cost <= self.budget() && score.arrival <= best.arrival;
         if score.lateness <= best.lateness && (is_cheaper || ties) {
@@ -113,7 +125,8 @@ impl Search<1> for ExactSearch<'_> {
     #[inline]
     fn visit(&mut self, mut found: Found<'_>) {
         let (cover, own, other) = (self.cover, found.phase, 1 - found.phase);
-        let Demand { is_needed, required } = self.demand;
+        let Need { is_needed, required } = self.need;
+        // A match for a phase that is not needed can still serve the other through an inverter.
         let served = if is_needed[own] { own } else { other };
         let charge = cover.pricing.charge(required[served], found.earliest).0;
         let bound = self.budget() - self.inverter_areas[own] - charge;
@@ -125,6 +138,7 @@ impl Search<1> for ExactSearch<'_> {
         if area == f32::INFINITY {
             return;
         }
+        // The match makes its own phase, and an inverter makes the other if that is needed.
         let direct = cover.fastest_wiring(&found, self.loads[own], area);
         let mut phases = [direct; 2];
         if is_needed[other] {
@@ -133,7 +147,7 @@ impl Search<1> for ExactSearch<'_> {
             self.consider(phases, area + phases[other].cost);
             self.separate[own].offer(cover.pricing, &direct);
         } else {
-            // The idle phase keeps its selection, which a later step refreshes.
+            // The unused phase keeps its selection until `refresh_unused` gives it a new one.
             phases[other] = cover.present(self.node)[other];
             self.consider(phases, area);
         }
@@ -141,13 +155,13 @@ impl Search<1> for ExactSearch<'_> {
 }
 
 /// Finds the matches that would be cheapest to put to use, for the unused phases of a node.
-struct IdleSearch<'c> {
+struct UnusedSearch<'c> {
     cover: &'c Cover<'c>,
     loads: [Load; 2],
     best: [Best; 2],
 }
 
-impl Search<1> for IdleSearch<'_> {
+impl Search<1> for UnusedSearch<'_> {
     /// Most nodes are unused, so this is an estimate in place of a walk.
     #[inline(always)]
     fn leaf_cost(&self, leaf: Lit) -> f32 {
@@ -172,12 +186,13 @@ impl Search<1> for IdleSearch<'_> {
 }
 
 impl Cover<'_> {
-    /// From the sources up. It also refreshes the unused literals, for later nodes to pick from.
+    /// Reselects every node from the sources up. It also refreshes the unused literals, for later
+    /// nodes to pick from.
     pub(super) fn exact_forward_pass(&mut self, walk: &mut Walk) {
         let mut adders = self.graph.adders.iter_enumerated().peekable();
         for node in self.graph.subject.nodes() {
             self.update_arrivals(node);
-            self.improve(node, walk);
+            self.reselect(node, walk);
             while let Some((adder, _)) = adders.next_if(|(_, adder)| adder.outputs[0].node == node)
             {
                 self.try_adder(adder, walk);
@@ -187,22 +202,25 @@ impl Cover<'_> {
         }
     }
 
-    /// From the sinks down, so that the slack goes to other nodes than in a forward pass. A node's
-    /// users are settled when it is visited, so its required times are exact.
+    /// Reselects every node from the sinks down, so that the slack goes to other nodes than in a
+    /// forward pass. A node's users are settled when it is visited, so its required times are
+    /// exact.
     pub(super) fn exact_backward_pass(&mut self, walk: &mut Walk) {
         self.pricing = Pricing::Hard { price: 0.0 };
         self.require_sinks();
         for node in self.graph.subject.nodes().rev() {
-            self.improve(node, walk);
+            self.reselect(node, walk);
             self.require_leaves(node);
         }
     }
 
+    /// `area` if the literal is unused, and 0 if the cover has it anyway.
     #[inline]
     fn if_unused(&self, literal: Lit, area: f32) -> f32 {
         std::hint::select_unpredictable(self.is_used(literal), 0.0, area)
     }
 
+    /// The area of the selection's adder, if it has one that is not in the cover yet.
     #[inline]
     fn unused_adder_area(&self, selection: &Selection) -> f32 {
         let unused = selection.adder().filter(|&adder| self.adder_references[adder] == 0);
@@ -216,6 +234,7 @@ impl Cover<'_> {
         (leaves.sum::<f32>() + selection.area + self.unused_adder_area(selection)).min(LARGEST_FLOW)
     }
 
+    /// A node's present selections, as proposals.
     #[inline]
     fn present(&self, node: NodeId) -> [Proposal; 2] {
         Lit::phases(node).map(|literal| {
@@ -231,9 +250,11 @@ impl Cover<'_> {
             .for_each(|(literal, phase)| self.select(literal, phase));
     }
 
-    /// The step of the module's description, for a node that is in use.
-    fn improve(&mut self, node: NodeId, walk: &mut Walk) {
+    /// Takes a used node out, finds its best selections and puts it back: steps 1 to 3 of the
+    /// module.
+    fn reselect(&mut self, node: NodeId, walk: &mut Walk) {
         let [plain, complement] = Lit::phases(node);
+        // All that a source has to choose is the inverter for its complement.
         if self.graph.subject.is_source(node) {
             let required = self.required_now(node)[1];
             self.select(
@@ -247,12 +268,12 @@ impl Cover<'_> {
         }
         let outside = self.take_out(node, walk);
         let is_needed = outside.map(|count| count > 0);
-        let demand = Demand { is_needed, required: self.required_now(node) };
+        let need = Need { is_needed, required: self.required_now(node) };
         let present = self.present(node);
-        let area = self.added_area(&demand.selections_in_use(&present), f32::INFINITY, walk);
+        let area = self.added_area(&need.selections_in_use(&present), f32::INFINITY, walk);
         // If the walk ran out before it could price the present selections, they stay.
         if area < f32::INFINITY {
-            let best = self.search(node, demand, area, walk);
+            let best = self.search(node, need, area, walk);
             self.select_both(node, &best);
         }
         for literal in self.in_order(node) {
@@ -261,14 +282,15 @@ impl Cover<'_> {
         self.put_back(&[(node, outside)], walk);
     }
 
+    /// The best selections for a node that is taken out. The present ones add `present_area`.
     fn search(
         &self,
         node: NodeId,
-        demand: Demand,
+        need: Need,
         present_area: f32,
         walk: &mut Walk,
     ) -> [Proposal; 2] {
-        let Demand { is_needed, required } = demand;
+        let Need { is_needed, required } = need;
         let loads = Lit::phases(node).map(|literal| self.load(literal));
         let smallest_inverter =
             self.graph.table.inverters.first().map_or(f32::INFINITY, |i| i.area);
@@ -283,16 +305,18 @@ impl Cover<'_> {
             cover: self,
             walk,
             node,
-            demand,
+            need,
             loads,
             latest: [0, 1].map(latest),
             inverter_areas: is_needed
                 .map(|is_needed| if is_needed { 0.0 } else { smallest_inverter }),
             best: present,
-            best_score: demand.score(self.pricing, &present, present_area),
+            best_score: need.score(self.pricing, &present, present_area),
             separate: required.map(Best::new),
         };
         self.scan(node, loads, &mut search);
+        // The scan tried each match with an inverter. What is left is a match for each phase, and
+        // those are priced together because they may share leaves.
         let separate = search.separate.map(|best| best.proposal);
         if is_needed == [true; 2] && separate.iter().all(Proposal::exists) {
             let selections = separate.map(|phase| phase.selection);
@@ -309,12 +333,13 @@ impl Cover<'_> {
         if is_used == [true; 2] || !self.graph.is_and(node) {
             return;
         }
-        // A node's only user would switch phase rather than read both, and so free the first.
+        // If the node has a single user, a change to the unused phase would free the used one. So
+        // the node is taken out, and the unused phase is priced without the other's cone.
         let would_switch = self.references[literals[0]] + self.references[literals[1]] == 1;
         let outside = would_switch.then(|| self.take_out(node, walk));
 
         let loads = literals.map(|literal| self.load(literal));
-        let mut search = IdleSearch { cover: self, loads, best: required.map(Best::new) };
+        let mut search = UnusedSearch { cover: self, loads, best: required.map(Best::new) };
         for phase in (0..2).filter(|&phase| is_used[phase]) {
             search.best[phase].filter = Filter::NOTHING;
         }
@@ -324,6 +349,7 @@ impl Cover<'_> {
             used if would_switch => Proposal { cost: self.estimated_area(&used.selection), ..used },
             used => Proposal { cost: 0.0, ..used },
         });
+        // An inverter on the other phase competes with the best match of an unused phase.
         for (own, other) in [(0, 1), (1, 0)] {
             if !is_used[other] && phases[own].selection.kind == Kind::Match {
                 let inverter =
@@ -356,19 +382,19 @@ impl Cover<'_> {
         // The later node may use the earlier, so it goes out first.
         let later = self.take_out(nodes[1], walk);
         let outside = [self.take_out(nodes[0], walk), later];
-        let demands = [0, 1].map(|i| Demand {
+        let needs = [0, 1].map(|i| Need {
             is_needed: outside[i].map(|count| count > 0),
             required: self.required_now(nodes[i]),
         });
-        if demands.iter().all(|demand| demand.is_needed != [false; 2]) {
+        if needs.iter().all(|need| need.is_needed != [false; 2]) {
             let score = |phases: &[[Proposal; 2]; 2], area: f32| {
-                let scores = [0, 1].map(|i| demands[i].score(self.pricing, &phases[i], 0.0));
+                let scores = [0, 1].map(|i| needs[i].score(self.pricing, &phases[i], 0.0));
                 (scores[0].lateness + scores[1].lateness, area + scores[0].cost + scores[1].cost)
             };
-            let present_area = self.present_area(nodes, demands, walk);
+            let present_area = self.present_area(nodes, needs, walk);
             let (_, before) = score(&nodes.map(|node| self.present(node)), present_area);
-            let moved = [0, 1].map(|output| self.on_adder(adder, output, demands[output].required));
-            let in_use = [0, 1].map(|i| demands[i].selections_in_use(&moved[i]));
+            let moved = [0, 1].map(|output| self.on_adder(adder, output, needs[output].required));
+            let in_use = [0, 1].map(|i| needs[i].selections_in_use(&moved[i]));
             let (lateness, after) =
                 score(&moved, self.added_area(in_use.as_flattened(), before, walk));
             if lateness == 0.0 && after < before * (1.0 - AREA_TOLERANCE) && before < f32::INFINITY
@@ -385,6 +411,7 @@ impl Cover<'_> {
         let literal = Lit::new(self.graph.adders[adder].outputs[output].node, cut.negated);
         let mut selection =
             Selection::of_match(&cut, &self.graph.table.classes[cut.class].matches[0]);
+        // The two outputs share one set of pins.
         selection.area += self.load_cost(&selection) / 2.0;
         let direct = Proposal { selection, arrival: self.arrival(literal, &selection), cost: 0.0 };
         let mut phases = [direct; 2];
@@ -394,13 +421,13 @@ impl Cover<'_> {
     }
 
     /// The area that the needed phases of two nodes add under their present selections.
-    fn present_area(&self, nodes: [NodeId; 2], demands: [Demand; 2], walk: &mut Walk) -> f32 {
+    fn present_area(&self, nodes: [NodeId; 2], needs: [Need; 2], walk: &mut Walk) -> f32 {
         // Each needed literal is made the leaf of a selection that costs nothing. The walk then
         // counts it once, even if the later node reads the earlier.
         let readers = [0, 1].map(|i| {
             [0, 1].map(|phase| Selection {
                 first_leaf: CutGraph::complement_of(!Lit::phases(nodes[i])[phase]).start,
-                leaf_count: demands[i].is_needed[phase].into(),
+                leaf_count: needs[i].is_needed[phase].into(),
                 ..Selection::GIVEN
             })
         });

@@ -18,7 +18,7 @@ use crate::{Error, ErrorKind, Result};
 pub(in crate::mapper) struct Ports {
     /// Per sink, whether it is an output port rather than a latch's next state.
     pub(in crate::mapper) exclusive: Arc<[bool]>,
-    /// Per output, whether it is a latch's own net.
+    /// Per output, whether it is a latch's own output net, which then needs no buffer.
     pub(in crate::mapper) registered: Vec<bool>,
     /// The source from which to make a constant in a library without tie cells, if any may serve.
     pub(in crate::mapper) constant_source: Option<usize>,
@@ -26,7 +26,7 @@ pub(in crate::mapper) struct Ports {
 
 /// A supergate that is yet to be placed, the net on each of its inputs, and the output wanted.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Driver {
+struct PendingGate {
     supergate: SupergateId,
     inputs: ArrayVec<NetId, MAX_INPUTS>,
     output: usize,
@@ -38,8 +38,9 @@ struct Extractor<'c, 'a> {
     design: Design<'a>,
     /// The net of each literal that is placed, or [`NO_NET`].
     nets: IndexVec<Lit, NetId>,
-    /// The gates with several outputs, by their drivers for output 0, so that one serves them all.
-    shared: HashMap<Driver, GateId>,
+    /// The placed gates with several outputs, so that one serves all who want any of its outputs. A
+    /// key always names output 0.
+    shared: HashMap<PendingGate, GateId>,
 }
 
 const NO_NET: NetId = NetId::from_raw(u32::MAX);
@@ -82,8 +83,8 @@ impl Extractor<'_, '_> {
     /// The net of a literal, which is placed now if need be. Its leaves must be placed already.
     fn net(&mut self, literal: Lit) -> Result<NetId> {
         if self.nets[literal] == NO_NET {
-            self.nets[literal] = match self.selected_driver(literal) {
-                Some(driver) => self.place_shared(driver)?,
+            self.nets[literal] = match self.selected_gate(literal) {
+                Some(pending) => self.place_shared(pending)?,
                 None => self.place_constant(literal.is_negated())?,
             };
         }
@@ -91,37 +92,38 @@ impl Extractor<'_, '_> {
     }
 
     /// `None` for a source or a constant.
-    fn selected_driver(&self, literal: Lit) -> Option<Driver> {
+    fn selected_gate(&self, literal: Lit) -> Option<PendingGate> {
         let selection = &self.cover.selections[literal];
         debug_assert!(selection.kind != Kind::Missing);
         let table = &self.cover.graph.table;
         let wiring = table.wirings.get(selection.wiring)?;
         let leaves: ArrayVec<_, MAX_INPUTS> = self.cover.leaves(selection).collect();
         let inputs = wiring.leaves[..wiring.inputs.into()].iter();
-        Some(Driver {
+        Some(PendingGate {
             supergate: wiring.supergate,
             inputs: inputs.map(|&leaf| self.nets[leaves[usize::from(leaf)]]).collect(),
             output: wiring.output.into(),
         })
     }
 
-    fn place_shared(&mut self, driver: Driver) -> Result<NetId> {
-        let supergate = &self.cover.graph.table.supergates[driver.supergate];
+    /// Places a gate, unless it has several outputs and is placed on the same inputs already.
+    fn place_shared(&mut self, pending: PendingGate) -> Result<NetId> {
+        let supergate = &self.cover.graph.table.supergates[pending.supergate];
         let cells = self.design.cells;
         if supergate.parts.iter().all(|part| cells.get(part.cell).outputs().len() == 1) {
-            return self.place(&driver);
+            return self.place(&pending);
         }
-        let key = Driver { output: 0, ..driver.clone() };
+        let key = PendingGate { output: 0, ..pending.clone() };
         if let Some(&gate) = self.shared.get(&key) {
-            return Ok(self.design.gate(gate).output(driver.output));
+            return Ok(self.design.gate(gate).output(pending.output));
         }
-        let net = self.place(&driver)?;
+        let net = self.place(&pending)?;
         self.shared.extend(self.design.driver(net).map(|gate| (key, gate)));
         Ok(net)
     }
 
-    fn place(&mut self, driver: &Driver) -> Result<NetId> {
-        let supergate = &self.cover.graph.table.supergates[driver.supergate];
+    fn place(&mut self, pending: &PendingGate) -> Result<NetId> {
+        let supergate = &self.cover.graph.table.supergates[pending.supergate];
         let constant = |value| Lit::new(self.cover.graph.subject.constant(), value);
         for wire in supergate.wires() {
             if let Wire::Constant(value) = wire {
@@ -129,10 +131,10 @@ impl Extractor<'_, '_> {
             }
         }
         let gate = supergate.place(&mut self.design, |wire| match wire {
-            Wire::Input(input) => driver.inputs[usize::from(input)],
+            Wire::Input(input) => pending.inputs[usize::from(input)],
             other => self.nets[constant(other == Wire::Constant(true))],
         });
-        Ok(self.design.gate(gate).output(driver.output))
+        Ok(self.design.gate(gate).output(pending.output))
     }
 
     fn place_constant(&mut self, value: bool) -> Result<NetId> {
@@ -164,15 +166,15 @@ impl Extractor<'_, '_> {
         let on = |input: Lit, nets: &IndexVec<Lit, NetId>, found: &Match| {
             let wiring = &table.wirings[found.wirings.start];
             let inputs = (0..wiring.inputs).map(|_| nets[input]).collect();
-            let driver =
-                Driver { supergate: wiring.supergate, inputs, output: wiring.output.into() };
-            (driver, wiring.timing.delays[0] + wiring.timing.drive)
+            let pending =
+                PendingGate { supergate: wiring.supergate, inputs, output: wiring.output.into() };
+            (pending, wiring.timing.delays[0] + wiring.timing.drive)
         };
         let arrival = cover.arrivals[literal];
         let mut ways: Vec<_> =
-            self.selected_driver(literal).map(|d| (d, arrival)).into_iter().collect();
+            self.selected_gate(literal).map(|own| (own, arrival)).into_iter().collect();
         let buffers = table.buffers.iter().map(|buffer| on(literal, &self.nets, buffer));
-        ways.extend(buffers.map(|(driver, delay)| (driver, arrival + delay)));
+        ways.extend(buffers.map(|(pending, delay)| (pending, arrival + delay)));
         // Only a source can be left without a way, and its complement is one inverter.
         if ways.is_empty() && cover.selections[!literal].kind == Kind::Inverter {
             self.net(!literal)?;
@@ -181,19 +183,19 @@ impl Extractor<'_, '_> {
             let inverters =
                 table.inverters.iter().map(|inverter| on(!literal, &self.nets, inverter));
             ways.extend(
-                inverters.map(|(driver, delay)| (driver, cover.arrivals[!literal] + delay)),
+                inverters.map(|(pending, delay)| (pending, cover.arrivals[!literal] + delay)),
             );
         }
         let required = cover.target - margin;
-        let rank = |(driver, arrival): &(Driver, f32)| {
-            (arrival.max(required), table.supergates[driver.supergate].area(self.design.cells))
+        let rank = |(pending, arrival): &(PendingGate, f32)| {
+            (arrival.max(required), table.supergates[pending.supergate].area(self.design.cells))
         };
         let best =
             ways.into_iter().reduce(|best, way| if rank(&way) < rank(&best) { way } else { best });
-        let (driver, _) = best.ok_or_else(|| {
+        let (pending, _) = best.ok_or_else(|| {
             let cause = "an output repeats an input, and the library has no buffer or inverter";
             Error::new(ErrorKind::Unmappable, cause)
         })?;
-        self.place(&driver)
+        self.place(&pending)
     }
 }

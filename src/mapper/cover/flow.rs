@@ -5,16 +5,16 @@
 //! sinks add up to the area of the cover. So a pass can choose for each node in turn, from the
 //! sources up, and still account for sharing. Each pass corrects the expectations for the next.
 
-use super::pricing::{Best, Score};
-use super::scan::{Filter, Found, Search};
+use super::pricing::{Best, Filter, Score};
+use super::scan::{Found, Search};
 use super::times::Load;
 use super::{Cover, Kind, Proposal, Selection};
 use crate::mapper::circuit::subject::{Lit, NodeId};
 use crate::mapper::cuts::graph::LARGEST_FLOW;
 
-/// What an unused phase counts for, in users. It is more than 0 so that it gets a sensible
-/// selection too.
-const IDLE_WEIGHT: f32 = 0.01;
+/// How many users an unused phase counts as having. It is more than 0 so that the phase gets a
+/// sensible selection too.
+const UNUSED_WEIGHT: f32 = 0.01;
 
 /// Finds the best matches for both phases of one node.
 struct FlowSearch<'c> {
@@ -83,8 +83,9 @@ impl Cover<'_> {
         }
     }
 
-    /// Gives every literal the selection of least flow that its required time allows. The first
-    /// passes have no cover with adders to go by, so they assume that every adder is shared.
+    /// Gives every literal the selection of least flow that its required time allows.
+    /// `is_first_pass` is set for the delay pass and the first flow pass. They have no cover with
+    /// adders to go by, so they assume that both outputs of every adder are used.
     pub(super) fn select_by_flow(&mut self, is_first_pass: bool) {
         let subject = &self.graph.subject;
         for node in subject.nodes() {
@@ -125,6 +126,7 @@ impl Cover<'_> {
     }
 
     /// Decides between a match for each phase, and a match for one with an inverter for the other.
+    /// `options` is as [`best_by_flow`](Self::best_by_flow) gives it.
     fn select_phases(&mut self, node: NodeId, required: [f32; 2], options: [[Proposal; 2]; 2]) {
         let literals = Lit::phases(node);
         let expected = literals.map(|literal| self.expected_references[literal]);
@@ -132,7 +134,8 @@ impl Cover<'_> {
         let is_needed = self.needed_phases(node);
         let per_node_user = 1.0 / (expected[0] + expected[1]).max(1.0);
         let per_phase_user = expected.map(|expected| 1.0 / expected.max(1.0));
-        let weights = expected.map(|expected| expected.max(IDLE_WEIGHT));
+        let weights = expected.map(|expected| expected.max(UNUSED_WEIGHT));
+        // Being in time on the phases that the cover needs comes before all else.
         let rank = |pair: &[Proposal; 2], flows: [f32; 2]| {
             let (mut needed_lateness, mut score) =
                 (0.0, Score { lateness: 0.0, cost: 0.0, arrival: 0.0 });

@@ -1,7 +1,10 @@
 //! Covering: selecting a match for both phases of every node, and improving that pass by pass.
 //!
-//! Every literal has a [`Selection`], whether or not it is used. The *cover* is the set of literals
-//! that the sinks reach through those selections, and it is what becomes the netlist.
+//! A *literal* is a node in one of its two phases. Every literal has a [`Selection`], which says
+//! how it would be made: by a match on one of the node's cuts, or by an inverter on the other
+//! phase. A literal is *used* if a sink reaches it through those selections. The used literals are
+//! the *cover*, which becomes the netlist. A phase is *needed* if something other than its own
+//! node's inverter reads it.
 //!
 //! 1. The delay pass gives every literal its earliest arrival.
 //! 2. Area [`flow`] passes shape the cover as a whole, from an estimate of what is shared.
@@ -11,6 +14,14 @@
 //! lets a sink miss it, because a used literal's present selection is always in time and only a
 //! selection in time replaces it. Without one, time is bought for what [`criticality`] says it is
 //! worth.
+//!
+//! [`Cover::fastest`] is step 1, and [`Cover::recovered`] runs the others in order. Every pass
+//! tries a node's matches through [`scan`]. [`references`] keeps count of what is used, [`times`]
+//! works out arrival and required times, and [`extract`] makes the netlist.
+//!
+//! Invariants: at most one phase of a node is an inverter, and a match reads only earlier nodes, so
+//! the selections have no loop. The reference counts agree with the selections between passes, and
+//! between the steps of an exact pass. During a flow pass they are those of the cover before it.
 
 mod criticality;
 mod exact;
@@ -41,8 +52,10 @@ pub(super) enum Objective {
     Balance(Balance),
 }
 
+/// How area is weighed against delay when delays depend on the load.
 #[derive(Clone, Copy)]
 pub(super) struct Balance {
+    /// The power of the delay in the product that is minimised.
     pub(super) exponent: f32,
     /// The delay of a typical gate under a typical load.
     pub(super) stage_delay: f32,
@@ -54,20 +67,24 @@ pub(super) struct Balance {
 
 /// The world outside the circuit, in the units of the delay model.
 pub(super) struct Surroundings {
-    /// Per source, when it arrives without a load, which is never before 0, and its drive.
+    /// Per source, when it arrives without a load, which is never before 0, and the delay that each
+    /// fanout adds.
     pub(super) sources: Vec<(f32, f32)>,
-    /// Per sink, how long before the target it is needed, and its load in fanouts.
+    /// Per sink, its margin, which is how long before the target it is needed, and its load in
+    /// fanouts.
     pub(super) sinks: Vec<(f32, f32)>,
 }
 
 /// One run of area recovery from the fastest cover.
 pub(super) struct Schedule {
-    /// How far the first flow pass trusts a node's fanouts over the fastest cover's references.
+    /// Where the first flow pass gets its expected references: 1 is from the nodes' fanouts in the
+    /// circuit, 0 is from the fastest cover, and a value in between blends the two.
     pub(super) trust: f32,
-    /// For each flow pass under a hard target, what it charges for delay, in inverter areas per
-    /// inverter delay. It keeps the nodes near the inputs from spending all the slack on small
-    /// savings.
-    pub(super) prices: Vec<f32>,
+    /// There is one flow pass for each of these. Under a hard target it is what the pass charges
+    /// for delay, in inverter areas per inverter delay. The charge keeps the nodes near the inputs
+    /// from spending all the slack on small savings.
+    pub(super) flow_prices: Vec<f32>,
+    /// A round is a backward exact pass and then a forward one, or with loads only the forward one.
     pub(super) exact_rounds: usize,
 }
 
@@ -77,6 +94,7 @@ struct Selection {
     /// The match's area, with what its pins' loads cost. That of an adder is counted apart.
     area: f32,
     wiring: WiringId,
+    /// Where the cut graph has the selection's leaves.
     first_leaf: u32,
     /// [`NO_ADDER`] unless this is an adder's output.
     adder: AdderId,
@@ -158,6 +176,7 @@ impl Proposal {
     }
 }
 
+/// A selection for every literal, with the times and counts that the passes keep about them.
 #[derive(Clone)]
 pub(super) struct Cover<'a> {
     graph: &'a CutGraph<'a>,
@@ -233,21 +252,23 @@ impl<'a> Cover<'a> {
         // The weight of earlier passes in the running average of a literal's references. Where they
         // stand for loads too, a longer memory keeps the times from swinging.
         let memory = if self.balance.is_some() { 0.45 } else { 1.0 / 3.0 };
-        let passes = (schedule.prices.len() + schedule.exact_rounds).max(2) as f32 - 1.0;
-        for (pass, &price) in schedule.prices.iter().enumerate() {
+        let passes = (schedule.flow_prices.len() + schedule.exact_rounds).max(2) as f32 - 1.0;
+        for (pass, &price) in schedule.flow_prices.iter().enumerate() {
             self.update_expected_references(if pass == 0 { schedule.trust } else { memory });
             self.prepare_forward_pass(price, pass as f32 / passes);
             self.select_by_flow(pass == 0);
             self.count_references();
         }
+        // The flows are a first estimate of what an unused literal would add.
         self.cone_areas = std::mem::take(&mut self.flows);
         let mut walk = references::Walk::new(self.graph);
         for round in 0..schedule.exact_rounds {
             match self.balance {
+                // Soft required times hold only for a forward pass.
                 Some(_) => self.update_expected_references(memory),
                 None => self.exact_backward_pass(&mut walk),
             }
-            self.prepare_forward_pass(0.0, (schedule.prices.len() + round) as f32 / passes);
+            self.prepare_forward_pass(0.0, (schedule.flow_prices.len() + round) as f32 / passes);
             self.exact_forward_pass(&mut walk);
         }
         if self.balance.is_some() {
@@ -272,7 +293,8 @@ impl<'a> Cover<'a> {
         self.area().ln() + self.balance.map_or(0.0, |balance| balance.exponent * self.delay().ln())
     }
 
-    /// Sets the pricing and the required times for a pass from the sources to the sinks.
+    /// Sets the pricing and the required times for a pass from the sources to the sinks. `price` is
+    /// as in [`Schedule::flow_prices`], and `done` is the share of the passes that is over.
     fn prepare_forward_pass(&mut self, price: f32, done: f32) {
         if let Some(balance) = self.balance {
             return self.weigh_paths(balance, done);
@@ -290,6 +312,8 @@ impl<'a> Cover<'a> {
         sinks.map(|(&sink, (margin, _))| self.arrivals[sink] + margin).fold(0.0, f32::max)
     }
 
+    /// The area of the cells in the cover. Unlike [`Selection::area`], it leaves out the cost of
+    /// loads.
     pub(super) fn area(&self) -> f32 {
         let used = self.selections.iter().zip(&self.references).filter(|&(_, &count)| count > 0);
         let placed = used.map(|(selection, _)| selection).filter(|s| s.kind != Kind::Given);
@@ -317,7 +341,8 @@ impl<'a> Cover<'a> {
         leaves.map(move |(i, leaf)| leaf.negated_if(negations >> i & 1 == 1))
     }
 
-    /// A node's two literals, an inverter's after the one that it inverts.
+    /// A node's two literals in topological order: if one is an inverter on the other, it comes
+    /// second.
     #[inline]
     fn in_order(&self, node: NodeId) -> [Lit; 2] {
         let first = Lit::new(node, self.selections[Lit::new(node, false)].kind == Kind::Inverter);
@@ -330,6 +355,7 @@ impl<'a> Cover<'a> {
         self.arrivals[literal] = proposal.arrival;
     }
 
+    /// The error for a sink that nothing makes, which names what the library lacks.
     fn unmappable(&self) -> Error {
         let mut lacks = Vec::new();
         if self.graph.subject.and_count() > 0 && !self.graph.table.library.has_and() {

@@ -1,9 +1,11 @@
 //! How a pass weighs a proposal's arrival time against its cost.
 
+use wide::f32x4;
+
 use super::Proposal;
-use super::scan::Filter;
 use crate::mapper::softmax::{exp, ln};
 
+/// What an arrival time costs, in units of area.
 #[derive(Clone, Copy)]
 pub(super) enum Pricing {
     /// To be late is worse than any cost. In time, each unit of delay costs `price`.
@@ -22,7 +24,8 @@ pub(super) struct Score {
     pub(super) arrival: f32,
 }
 
-/// As late as a literal that cannot be made, yet finite in a sum.
+/// The lateness of a literal that cannot be made. It is worse than any other, yet a sum of a few
+/// stays finite.
 const NEVER: f32 = f32::MAX / 8.0;
 
 impl Score {
@@ -78,17 +81,44 @@ impl Pricing {
         }
     }
 
-    /// The one required time that stands for two.
+    /// The one required time that stands for two: the earlier, or under soft pricing a little
+    /// before it.
     #[inline]
     pub(super) fn both(self, a: f32, b: f32) -> f32 {
         let (early, late) = if a < b { (a, b) } else { (b, a) };
         match self {
-            // The two exponential prices add up to one.
+            // The price at the result is the sum of the prices at the two times.
             Self::Soft { temperature, .. } if late < f32::INFINITY => {
                 early - temperature * ln(1.0 + exp((early - late) / temperature))
             }
             _ => early,
         }
+    }
+}
+
+/// A quick test that rules out most matches. It passes a match that arrives by `latest` and whose
+/// `cost + slope * arrival` is within `limit`.
+#[derive(Clone, Copy)]
+pub(super) struct Filter {
+    pub(super) latest: f32,
+    pub(super) slope: f32,
+    pub(super) limit: f32,
+}
+
+impl Filter {
+    /// Passes every match that can be built at all.
+    pub(super) const ALL: Self = Self { latest: f32::MAX, slope: 0.0, limit: f32::MAX };
+    pub(super) const NOTHING: Self = Self { latest: f32::MIN, ..Self::ALL };
+
+    #[inline]
+    pub(super) fn passes(&self, arrival: f32, cost: f32) -> bool {
+        arrival <= self.latest && cost + self.slope * arrival <= self.limit
+    }
+
+    #[inline(always)]
+    pub(super) fn passing_lanes(&self, arrivals: f32x4, costs: f32x4) -> f32x4 {
+        let priced = costs + f32x4::splat(self.slope) * arrivals;
+        arrivals.simd_le(f32x4::splat(self.latest)) & priced.simd_le(f32x4::splat(self.limit))
     }
 }
 

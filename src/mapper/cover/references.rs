@@ -21,7 +21,8 @@ const MAX_COUNTED: usize = 48;
 /// Memory that the walks over the cover reuse.
 pub(super) struct Walk {
     stack: Vec<Lit>,
-    /// The literals at which [`Cover::take_out`] stopped. Each holds one reference for it.
+    /// The literals at which [`Cover::take_out`] reached its depth limit. Each keeps one reference,
+    /// so that its cone stays in the cover until [`Cover::put_back`].
     held: Vec<Lit>,
     /// A literal or an adder is counted already if its mark equals `mark`.
     mark: u32,
@@ -81,6 +82,7 @@ impl Cover<'_> {
     /// Adds 1 or -1 to a literal's count, and to those of its leaves if that starts or ends its use.
     #[inline]
     fn step_references(&mut self, literal: Lit, step: i32, walk: &mut Walk) {
+        // The count is 1 when a use has just started, and 0 when it has just ended.
         let turning_point = u32::from(step > 0);
         let mut next = Some(literal);
         while let Some(literal) = next {
@@ -108,6 +110,7 @@ impl Cover<'_> {
         let outside = Lit::phases(node).map(|literal| self.outside_references(literal));
         for (literal, count) in Lit::phases(node).into_iter().zip(outside) {
             if count > 0 {
+                // All outside references but one go at once, and `release` drops the last.
                 self.references[literal] -= count - 1;
                 self.release(literal, RELEASE_DEPTH + 1, walk);
             }
@@ -115,6 +118,8 @@ impl Cover<'_> {
         outside
     }
 
+    /// Drops one reference to a literal, and those to its leaves if that was the last. It goes down
+    /// at most `depth` matches; inverters do not count.
     fn release(&mut self, literal: Lit, depth: u32, walk: &mut Walk) {
         if depth == 0 && self.references[literal] == 1 {
             return walk.held.push(literal);
@@ -154,7 +159,8 @@ impl Cover<'_> {
             walk.adder_marks.raw.fill(0);
             walk.mark = 1;
         }
-        let mut area = selections.iter().map(|selection| self.visit(selection, walk)).sum();
+        let mut area =
+            selections.iter().map(|selection| self.count_selection(selection, walk)).sum();
         let mut counted = 0;
         while let Some(literal) = walk.stack.pop() {
             counted += 1;
@@ -162,14 +168,14 @@ impl Cover<'_> {
                 walk.stack.clear();
                 return f32::INFINITY;
             }
-            area += self.visit(&self.selections[literal], walk);
+            area += self.count_selection(&self.selections[literal], walk);
         }
         if area > bound { f32::INFINITY } else { area }
     }
 
     /// A selection's own area. Its unused leaves go on the stack, unless they are counted already.
     #[inline]
-    fn visit(&self, selection: &Selection, walk: &mut Walk) -> f32 {
+    fn count_selection(&self, selection: &Selection, walk: &mut Walk) -> f32 {
         let is_new = |mark: &mut u32| std::mem::replace(mark, walk.mark) != walk.mark;
         for leaf in self.leaves(selection) {
             if !self.is_used(leaf) && is_new(&mut walk.literal_marks[leaf]) {

@@ -4,45 +4,24 @@
 //! matches are worked out at a time, in vector registers and without a branch, and only a match
 //! whose bounds pass a [`Filter`] is handed to the pass.
 
+use std::hint::select_unpredictable;
+
 use wide::f32x4;
 
-use super::times::Load;
-use super::{Cover, Selection};
+use super::pricing::Filter;
+use super::times::{Load, later};
+use super::{Cover, Proposal, Selection};
 use crate::mapper::circuit::subject::{Lit, NodeId};
 use crate::mapper::cuts::matches::{LANES, Match};
+use crate::mapper::netlist::cells::MAX_INPUTS;
 use crate::truth::bits::set_bits;
-
-/// Passes a match that arrives by `latest` and whose `cost + slope * arrival` is within `limit`.
-#[derive(Clone, Copy)]
-pub(super) struct Filter {
-    pub(super) latest: f32,
-    pub(super) slope: f32,
-    pub(super) limit: f32,
-}
-
-impl Filter {
-    /// Passes every match that can be built at all.
-    pub(super) const ALL: Self = Self { latest: f32::MAX, slope: 0.0, limit: f32::MAX };
-    pub(super) const NOTHING: Self = Self { latest: f32::MIN, ..Self::ALL };
-
-    #[inline]
-    pub(super) fn passes(&self, arrival: f32, cost: f32) -> bool {
-        arrival <= self.latest && cost + self.slope * arrival <= self.limit
-    }
-
-    #[inline(always)]
-    fn passing_lanes(&self, arrivals: f32x4, costs: f32x4) -> f32x4 {
-        let priced = costs + f32x4::splat(self.slope) * arrivals;
-        arrivals.simd_le(f32x4::splat(self.latest)) & priced.simd_le(f32x4::splat(self.limit))
-    }
-}
 
 /// A match that passed a filter.
 pub(super) struct Found<'a> {
     /// 0 if it gives the node, and 1 if it gives the complement.
     pub(super) phase: usize,
     pub(super) matched: &'a Match,
-    /// It has the match's first pin order.
+    /// The match as a selection, in its first pin order.
     pub(super) selection: Selection,
     /// No pin order arrives before this.
     pub(super) earliest: f32,
@@ -58,6 +37,7 @@ pub(super) trait Search<const FILTERS: usize> {
     /// A match of this phase is wanted if it passes any of these.
     fn filters(&self, phase: usize) -> [Filter; FILTERS];
 
+    /// Takes a match that passed a filter. The filters may be tighter afterwards.
     fn visit(&mut self, found: Found<'_>);
 }
 
@@ -80,6 +60,7 @@ impl Cover<'_> {
                 let flip = splat(f32::from_bits(u32::from(cut.negated).wrapping_neg()));
                 let mut vectors = &class.vectors[..];
                 for matches in class.matches.chunks(LANES) {
+                    // `Class::vectors` describes the layout of a group.
                     let (group, rest) = vectors.split_at(3 + 2 * leaves.len());
                     vectors = rest;
                     let (mut costs, mut arrivals) = (group[0], f32x4::ZERO);
@@ -115,5 +96,52 @@ impl Cover<'_> {
                 }
             },
         );
+    }
+
+    /// A match in its fastest pin order, as a proposal of this `cost`.
+    #[inline]
+    pub(super) fn fastest_wiring(&self, found: &Found<'_>, load: Load, cost: f32) -> Proposal {
+        let (mut selection, wirings) = (found.selection, found.matched.wirings.clone());
+        if wirings.start + 1 == wirings.end {
+            return self.proposal(selection, found.earliest, load, cost);
+        }
+        // Past the last leaf both the times and the delays are 0, which no arrival is below.
+        let mut ready = [0.0; MAX_INPUTS];
+        for (at, leaf) in ready.iter_mut().zip(self.leaves(&selection)) {
+            *at = self.arrivals[leaf];
+        }
+        let loaded = load.delay(found.matched.drive);
+        let mut arrival = f32::INFINITY;
+        for (order, wiring) in self.graph.table.wirings[wirings.clone()].iter().enumerate() {
+            let mut paths = f32x4::ZERO;
+            for (&ready, &delays) in
+                ready.as_chunks().0.iter().zip(wiring.timing.delays.as_chunks().0)
+            {
+                paths = paths.fast_max(f32x4::from_array(ready) + f32x4::from_array(delays));
+            }
+            let [a, b, c, d] = paths.to_array();
+            let time = later(later(a, b), later(c, d)) + loaded;
+            let is_faster = time < arrival;
+            selection.wiring =
+                select_unpredictable(is_faster, wirings.start + order, selection.wiring);
+            arrival = select_unpredictable(is_faster, time, arrival);
+            if time <= found.earliest {
+                break;
+            }
+        }
+        self.proposal(selection, arrival, load, cost)
+    }
+
+    /// The proposal for a selection whose latest path arrives at `latest`.
+    #[inline]
+    fn proposal(&self, selection: Selection, latest: f32, load: Load, cost: f32) -> Proposal {
+        let paths = || {
+            let timing = &self.graph.table.wirings[selection.wiring].timing;
+            let loaded = load.delay(timing.drive);
+            self.leaves(&selection)
+                .zip(&timing.delays)
+                .map(move |(leaf, delay)| self.arrivals[leaf] + delay + loaded)
+        };
+        Proposal { selection, arrival: self.pricing.softened(latest, paths), cost }
     }
 }

@@ -1,15 +1,10 @@
 //! Arrival times, the loads that they depend on, and required times under a hard target.
 
-use std::hint::select_unpredictable;
-
 use index_vec::IndexVec;
-use wide::f32x4;
 
 use super::pricing::Pricing;
-use super::scan::Found;
 use super::{Cover, Kind, Proposal, Selection};
 use crate::mapper::circuit::subject::{Lit, NodeId};
-use crate::mapper::netlist::cells::MAX_INPUTS;
 
 /// A buffer tree serves its urgent readers first, so they see only this share of its mean delay.
 const URGENT_SHARE: f32 = 0.6;
@@ -27,20 +22,21 @@ impl Load {
     pub(super) const NONE: Self = Self { fanouts: 0.0, buffer_delay: 0.0 };
 
     #[inline]
-    fn delay(self, drive: f32) -> f32 {
+    pub(super) fn delay(self, drive: f32) -> f32 {
         drive * self.fanouts + self.buffer_delay
     }
 }
 
 /// `f32::max` without its care for NaN, which no time here is.
 #[inline]
-fn later(a: f32, b: f32) -> f32 {
+pub(super) fn later(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }
 
 impl Cover<'_> {
-    /// The delay of a buffer tree grows with the logarithm of its load, starting from the slope
-    /// that a typical driver has without buffers.
+    /// The load on a literal, from its expected references. Past the fanout at which a net gets
+    /// buffers, the delay grows with the logarithm of the load, starting from the slope that a
+    /// typical driver has without buffers.
     #[inline]
     pub(super) fn load(&self, literal: Lit) -> Load {
         let Some(balance) = &self.balance else { return Load::NONE };
@@ -91,53 +87,6 @@ impl Cover<'_> {
                 Kind::Match | Kind::Inverter => self.arrival(literal, &self.selections[literal]),
             };
         }
-    }
-
-    /// Gives a match its fastest pin order. `cost` is the proposal's.
-    #[inline]
-    pub(super) fn fastest_wiring(&self, found: &Found<'_>, load: Load, cost: f32) -> Proposal {
-        let (mut selection, wirings) = (found.selection, found.matched.wirings.clone());
-        if wirings.start + 1 == wirings.end {
-            return self.proposal(selection, found.earliest, load, cost);
-        }
-        // Past the last leaf both the times and the delays are 0, which no arrival is below.
-        let mut ready = [0.0; MAX_INPUTS];
-        for (at, leaf) in ready.iter_mut().zip(self.leaves(&selection)) {
-            *at = self.arrivals[leaf];
-        }
-        let loaded = load.delay(found.matched.drive);
-        let mut arrival = f32::INFINITY;
-        for (order, wiring) in self.graph.table.wirings[wirings.clone()].iter().enumerate() {
-            let mut paths = f32x4::ZERO;
-            for (&ready, &delays) in
-                ready.as_chunks().0.iter().zip(wiring.timing.delays.as_chunks().0)
-            {
-                paths = paths.fast_max(f32x4::from_array(ready) + f32x4::from_array(delays));
-            }
-            let [a, b, c, d] = paths.to_array();
-            let time = later(later(a, b), later(c, d)) + loaded;
-            let is_faster = time < arrival;
-            selection.wiring =
-                select_unpredictable(is_faster, wirings.start + order, selection.wiring);
-            arrival = select_unpredictable(is_faster, time, arrival);
-            if time <= found.earliest {
-                break;
-            }
-        }
-        self.proposal(selection, arrival, load, cost)
-    }
-
-    /// `latest` is when the selection's latest path arrives.
-    #[inline]
-    fn proposal(&self, selection: Selection, latest: f32, load: Load, cost: f32) -> Proposal {
-        let paths = || {
-            let timing = &self.graph.table.wirings[selection.wiring].timing;
-            let loaded = load.delay(timing.drive);
-            self.leaves(&selection)
-                .zip(&timing.delays)
-                .map(move |(leaf, delay)| self.arrivals[leaf] + delay + loaded)
-        };
-        Proposal { selection, arrival: self.pricing.softened(latest, paths), cost }
     }
 
     /// The inverters that make `literal` from a complement that arrives at `input`, smallest first.

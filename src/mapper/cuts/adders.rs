@@ -13,9 +13,11 @@ use super::matches::{ClassId, MatchTable};
 use super::working_library::WorkingLibrary;
 use crate::mapper::circuit::subject::{Lit, NodeId, Structure, Subject};
 use crate::mapper::ids::define_id;
-use crate::{Cell, MultiBinding, Result, Transform, TruthTable};
+use crate::mapper::netlist::cells::keeps_functions;
+use crate::{Cell, MultiBinding, Result, TruthTable};
 
 define_id! {
+    /// A position in the cut graph's list of adders.
     pub(in crate::mapper) struct AdderId;
 }
 
@@ -197,7 +199,7 @@ struct Template<'a> {
     orders: Vec<Vec<usize>>,
 }
 
-/// Keeps the cheapest cell for each pattern of negations.
+/// Keeps the cheapest cell for each choice of negated leaves and outputs.
 fn templates<'a>(found: Vec<MultiBinding<'a>>, table: &mut MatchTable<'_>) -> Vec<Template<'a>> {
     let mut patterns = HashSet::new();
     let mut is_new = |binding: &MultiBinding<'_>| {
@@ -214,14 +216,10 @@ fn templates<'a>(found: Vec<MultiBinding<'a>>, table: &mut MatchTable<'_>) -> Ve
     found.into_iter().filter(|binding| is_new(binding)).map(template).collect()
 }
 
+/// The orders of the pins that keep all the functions of an adder cell.
 fn symmetric_orders(cell: &Cell) -> Vec<Vec<usize>> {
     const ORDERS: [[usize; MAX_PINS]; 6] =
         [[0, 1, 2], [1, 0, 2], [0, 2, 1], [2, 1, 0], [1, 2, 0], [2, 0, 1]];
-    let keeps_functions = |order: &&[usize]| {
-        let mut truths = cell.outputs().iter().filter_map(|output| output.truth());
-        Transform::new(order, 0, false)
-            .is_ok_and(|t| truths.all(|truth| t.apply(truth).is_ok_and(|moved| moved == *truth)))
-    };
     let orders = ORDERS.iter().map(|order| &order[..cell.inputs().len()]);
-    orders.filter(keeps_functions).map(<[usize]>::to_vec).collect()
+    orders.filter(|order| keeps_functions(cell, order)).map(<[usize]>::to_vec).collect()
 }

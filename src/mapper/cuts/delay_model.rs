@@ -22,6 +22,7 @@ pub(in crate::mapper) struct OutputDelays {
     pub(in crate::mapper) loads: [f32; MAX_INPUTS],
 }
 
+/// The *linear model*: each cell's delays as straight lines in its load.
 pub(in crate::mapper) struct DelayModel {
     /// Per cell and output. Empty for a cell that the mapper must not place.
     pub(in crate::mapper) cells: IndexVec<CellId, Vec<OutputDelays>>,

@@ -195,6 +195,7 @@ pub(super) fn enumerate(
     }
 }
 
+/// Makes the candidates of one node after another.
 struct Merger<'f> {
     rules: CutRules,
     functions: &'f mut CutFunctions,

@@ -72,7 +72,7 @@ pub(super) struct Merge {
 
 /// Entries of the memo before it is emptied, so that its memory stays bounded.
 const MEMO_ENTRIES: usize = 1 << 21;
-/// Classes that the cofactors of irregular wide cells may add up to.
+/// The most forms that are collected as cofactors of cells. Only irregular wide cells have so many.
 const MAX_COFACTORS: usize = 20_000;
 /// Merges without shared leaves, which are most, go through a square table rather than the hash
 /// map if both functions are below this. A foundry library has a few hundred functions.
@@ -82,12 +82,14 @@ const UNKNOWN: u32 = 0;
 const REFUSED: u32 = 1;
 const FIRST_MERGE: u32 = 2;
 
+/// The store of the canonical forms that cuts have, with the memo of their merges.
 pub(super) struct CutFunctions {
     canonicalizer: Canonicalizer,
     forms: IndexVec<FormId, TruthTable>,
     form_ids: HashMap<TruthTable, FormId>,
-    /// If set, no new form of over `narrow` inputs is taken, and this has the
-    /// [weight](TruthTable::weight) of each that is known.
+    /// If set, the store takes no new form of over `narrow` inputs. The set has the
+    /// [weight](TruthTable::weight) of each known form, which rules out most other functions
+    /// without canonicalizing them.
     closed: Option<HashSet<(usize, u64)>>,
     narrow: usize,
     merges: IndexVec<MergeId, Merge>,

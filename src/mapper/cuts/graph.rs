@@ -97,7 +97,8 @@ impl<'a> CutGraph<'a> {
         Ok(Self { subject, table, packed, starts, adders, adder_outputs, adder_starts })
     }
 
-    /// Whether the node is an AND that was not bypassed.
+    /// Whether the node is an AND that has a matched cut. A node that enumeration bypassed has
+    /// none.
     #[inline]
     pub(in crate::mapper) fn is_and(&self, node: NodeId) -> bool {
         self.starts[node.index()] < self.starts[node.index() + 1]
@@ -172,7 +173,8 @@ struct Collector<'a> {
     table: MatchTable<'a>,
     ranker: Ranker,
     finder: AdderFinder,
-    /// The class of each form, for the forms that a candidate has had.
+    /// The class of each form. It is `None` until the form is looked up, and `Some(None)` if
+    /// nothing computes it.
     classes: IndexVec<FormId, Option<Option<ClassId>>>,
     fanouts: IndexVec<NodeId, u32>,
     /// An estimate of each node's earliest arrival.

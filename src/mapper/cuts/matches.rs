@@ -1,8 +1,9 @@
 //! The match table: for each NPN class, the supergates that compute its canonical form.
 //!
 //! A cut stores its leaves in the order and phases of its class's form, so one small table per class
-//! serves every cut function in it. A *match* is a supergate with one pattern of leaf and output
-//! negations. A *wiring* is a match with one of its pin orders. Pin orders differ only in delay, so
+//! serves every cut function in it. A *supergate* is a cell, a cell with tied pins or a network of
+//! cells. A *match* is a supergate with one choice of which leaves, and whether the output, are
+//! negated. A *wiring* is a match with one of its pin orders. Pin orders differ only in delay, so
 //! a pass first picks matches by a lower bound on their arrival, and only then looks at wirings.
 
 use std::ops::Range;
@@ -25,9 +26,11 @@ define_id! {
     pub(in crate::mapper) struct ClassId;
 }
 define_id! {
+    /// A position in [`MatchTable::wirings`].
     pub(in crate::mapper) struct WiringId;
 }
 define_id! {
+    /// A position in [`MatchTable::supergates`].
     pub(in crate::mapper) struct SupergateId;
 }
 
@@ -36,6 +39,7 @@ pub(in crate::mapper) const LANES: usize = 4;
 /// Wirings of one class. Past it, as for a wide parity, each match has a single pin order.
 const MAX_WIRINGS: usize = 1 << 14;
 
+/// A supergate with one choice of negations, in all its pin orders.
 #[derive(Clone)]
 pub(in crate::mapper) struct Match {
     pub(in crate::mapper) area: f32,
@@ -48,6 +52,7 @@ pub(in crate::mapper) struct Match {
     pub(in crate::mapper) wirings: Range<WiringId>,
 }
 
+/// One pin order of a match: which leaf is on each input of its supergate.
 #[derive(Clone)]
 pub(in crate::mapper) struct Wiring {
     pub(in crate::mapper) supergate: SupergateId,
@@ -55,7 +60,7 @@ pub(in crate::mapper) struct Wiring {
     /// How many inputs the supergate has, and the leaf on each.
     pub(in crate::mapper) inputs: u8,
     pub(in crate::mapper) leaves: [u8; MAX_INPUTS],
-    /// By leaf, not by input.
+    /// The delays and loads, indexed by leaf rather than by input.
     pub(in crate::mapper) timing: OutputDelays,
 }
 
@@ -66,6 +71,7 @@ pub(in crate::mapper) struct Estimate {
     pub(in crate::mapper) delay: f32,
 }
 
+/// The matches of one canonical form.
 pub(in crate::mapper) struct Class {
     /// Smallest first.
     pub(in crate::mapper) matches: Vec<Match>,
@@ -111,6 +117,8 @@ impl<'a> MatchTable<'a> {
         table
     }
 
+    /// Of the inverters or the buffers, which come smallest first, those that beat every smaller
+    /// one in delay or in drive.
     fn useful_repeaters<'b>(&mut self, all: impl Iterator<Item = Binding<'b>>) -> Vec<Match> {
         let mut useful: Vec<Match> = Vec::new();
         for binding in all {
@@ -137,7 +145,8 @@ impl<'a> MatchTable<'a> {
         (!matches.is_empty()).then(|| self.add_class(form.inputs(), matches))
     }
 
-    /// Appends the networks of several cells that no match so far makes needless.
+    /// Appends the smallest networks of several cells, up to [`MAX_NETWORKS`]. One that reads both
+    /// phases of a leaf is left out, since a match takes each leaf in one phase.
     fn add_networks(&mut self, form: &TruthTable, matches: &mut Vec<Match>) {
         let Some((networks, _)) = self.networks.filter(|&(_, leaves)| form.inputs() <= leaves)
         else {

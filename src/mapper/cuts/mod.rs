@@ -1,8 +1,8 @@
 //! Cuts and their matches: everything that the cover may choose from.
 //!
 //! The [`working_library`] says what can be placed. [`enumerate`] finds each node's cuts, as NPN
-//! classes, and [`ranking`] keeps the promising ones. The [`matches`] of a class are looked up once,
-//! when its first cut appears. The result is the cut [`graph`].
+//! classes, and [`ranking`] keeps the promising ones. The [matches](mod@matches) of a class are
+//! looked up once, when its first cut appears. The result is the cut [`graph`].
 
 pub(super) mod adders;
 mod constants;

@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// The load, in fanouts, at which cells of one function are compared for the shortlist.
-const TYPICAL_FANOUT: f32 = 2.0;
+const SHORTLIST_FANOUT: f32 = 2.0;
 
 /// One cell of the working library.
 pub(in crate::mapper) struct Entry {
@@ -74,7 +74,7 @@ impl Entry {
         for (output, truth) in &self.outputs {
             let timing = model.of_supergate(&self.supergate, *output);
             let loaded =
-                timing.delays.map(|delay| f64::from(delay + TYPICAL_FANOUT * timing.drive));
+                timing.delays.map(|delay| f64::from(delay + SHORTLIST_FANOUT * timing.drive));
             cell = cell.with_output(format!("o{output}"), truth.clone(), &loaded[..width]);
         }
         cell

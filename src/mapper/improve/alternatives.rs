@@ -5,9 +5,8 @@ use std::sync::OnceLock;
 use arrayvec::ArrayVec;
 use index_vec::IndexVec;
 
-use crate::Transform;
 use crate::mapper::cuts::delay_model::{DelayModel, OutputDelays};
-use crate::mapper::netlist::cells::{CellId, Cells, MAX_INPUTS, Role};
+use crate::mapper::netlist::cells::{CellId, CellKind, Cells, MAX_INPUTS, keeps_functions};
 use crate::mapper::netlist::patch::{NewGate, PatchNet};
 
 /// For each pin of a gate, the pin that its signal moves to.
@@ -43,15 +42,15 @@ pub(super) struct Alternatives<'a> {
 
 impl<'a> Alternatives<'a> {
     pub(super) fn new(cells: &'a Cells<'a>, model: &'a DelayModel) -> Self {
-        let with_role = |role: Role| {
-            let fits = |&cell: &CellId| cells.role(cell) == role && model.is_placeable(cell);
+        let of_kind = |kind: CellKind| {
+            let fits = |&cell: &CellId| cells.kind(cell) == kind && model.is_placeable(cell);
             let mut found: Vec<_> = cells.ids().filter(fits).collect();
             let rank = |&cell: &CellId| (cells.area(cell), model.cells[cell][0].delays[0]);
             found
                 .sort_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal));
             found
         };
-        let (buffers, inverters) = (with_role(Role::Buffer), with_role(Role::Inverter));
+        let (buffers, inverters) = (of_kind(CellKind::Buffer), of_kind(CellKind::Inverter));
         Self {
             cells,
             model,
@@ -124,11 +123,8 @@ impl<'a> Alternatives<'a> {
         let exchanging = |pairs: &[(usize, usize)]| {
             let mut order: Vec<_> = (0..pins).collect();
             pairs.iter().for_each(|&(a, b)| order.swap(a, b));
-            let transform = Transform::new(&order, 0, false).ok()?;
-            let mut truths = cell.outputs().iter().filter_map(|output| output.truth());
-            let keeps_functions =
-                truths.all(|truth| transform.apply(truth).is_ok_and(|moved| moved == *truth));
-            keeps_functions.then(|| order.iter().map(|&pin| pin as u8).collect::<PinOrder>())
+            keeps_functions(cell, &order)
+                .then(|| order.iter().map(|&pin| pin as u8).collect::<PinOrder>())
         };
         let pairs = (0..pins).flat_map(|b| (0..b).map(move |a| (a, b)));
         let (single, lone): (Vec<_>, Vec<_>) =

@@ -14,7 +14,7 @@ use arrayvec::ArrayVec;
 
 use super::alternatives::Alternatives;
 use super::trials::{LEAST_GAIN, Trials};
-use crate::mapper::netlist::cells::{CellId, Role};
+use crate::mapper::netlist::cells::{CellId, CellKind};
 use crate::mapper::netlist::editable::{Design, GateId, NetId, PinId};
 use crate::mapper::netlist::patch::PatchNet;
 use crate::mapper::softmax::{exp, ln};
@@ -23,13 +23,13 @@ use crate::mapper::timing::patch_timing::ReaderOutlook;
 use crate::mapper::timing::table_timer::TableTimer;
 use crate::mapper::timing::{NetOutlook, Timer};
 
-/// Nets that a repeater's readers are offered to.
+/// How many other nets are tried for taking over a repeater's readers.
 const PARTNERS: usize = 3;
 /// Nets of a tree that are looked at together. The bound keeps a sweep linear on a huge tree.
 const NEARBY: usize = 16;
-/// Repeaters by which the nearby nets reach up from the net in hand.
+/// The nearby nets start this many repeaters above the net in hand.
 const LEVELS_UP: usize = 2;
-/// New repeaters for one net in one sweep.
+/// The most new drivers that one net gets in one sweep.
 const MOST_SPLITS: usize = 4;
 
 /// A net of the tree.
@@ -45,8 +45,8 @@ struct Branch {
 
 /// Readers that would be served together.
 #[derive(Clone, Copy)]
-struct Clients {
-    /// When they need the signal, in the soft sense.
+struct ReaderGroup {
+    /// Their soft required time.
     required: f32,
     /// In fF.
     load: f32,
@@ -64,13 +64,14 @@ pub(super) struct Buffering<'a, 't> {
 /// The net that a net's driver reads and whether it inverts, if the driver is a repeater.
 fn repeats(design: &Design<'_>, net: NetId) -> Option<(NetId, bool)> {
     let gate = design.driving_gate(net)?;
-    let role = design.cells.role(gate.cell);
-    (role != Role::Other).then(|| (design.net(gate.pin(0)), role == Role::Inverter))
+    let kind = design.cells.kind(gate.cell);
+    (kind != CellKind::Other).then(|| (design.net(gate.pin(0)), kind == CellKind::Inverter))
 }
 
+/// The gate of a pin, if that gate is a repeater.
 fn repeater_of(design: &Design<'_>, pin: PinId) -> Option<GateId> {
     let (gate, _) = design.owner(pin)?;
-    (design.cells.role(design.gate(gate).cell) != Role::Other).then_some(gate)
+    (design.cells.kind(design.gate(gate).cell) != CellKind::Other).then_some(gate)
 }
 
 impl<'a, 't> Buffering<'a, 't> {
@@ -94,6 +95,7 @@ impl<'a, 't> Buffering<'a, 't> {
         }
     }
 
+    /// Tries the three kinds of change at one net, in order.
     fn improve(&mut self, design: &mut Design<'_>, timer: &mut TableTimer<'t>, mut net: NetId) {
         if design.fanout(net) == 0 || !design.is_live(net) {
             return;
@@ -147,7 +149,7 @@ impl<'a, 't> Buffering<'a, 't> {
                 };
                 if design.is_live(net) {
                     timer.rerequire(design, gate);
-                    timer.refresh(design, parent);
+                    timer.sum_demands(design, parent);
                 }
                 net = parent;
             }
@@ -218,48 +220,49 @@ impl<'a, 't> Buffering<'a, 't> {
     /// When a net arrives, with the delay that its slew will add to the next gate.
     fn arrival(&self, branch: usize) -> f32 {
         let outlook = &self.branches[branch].outlook;
-        outlook.arrival + self.typical.delay_per_slew * (outlook.slew - self.typical.slew)
+        outlook.arrival + self.typical.slew_delay(outlook.slew)
     }
 
-    fn clients(&self, branch: usize) -> Clients {
+    /// All the present readers of a branch.
+    fn group(&self, branch: usize) -> ReaderGroup {
         let outlook = &self.branches[branch].outlook;
-        Clients { required: self.arrival(branch) + outlook.slack, load: outlook.load }
+        ReaderGroup { required: self.arrival(branch) + outlook.slack, load: outlook.load }
     }
 
-    /// The repeater that would serve `clients` best from a branch, and its cost by the linear model.
+    /// The repeater that would serve `group` best from a branch, and its cost by the linear model.
     fn best_repeater(
         &self,
         timer: &TableTimer<'t>,
         from: usize,
         inverts: bool,
-        clients: Clients,
+        group: ReaderGroup,
     ) -> Option<(CellId, f32)> {
         let cells = if inverts { &self.alternatives.inverters } else { &self.alternatives.buffers };
         let (pin_load, load_price) =
             (self.typical.pin_load, self.branches[from].outlook.load_price);
-        let slack = clients.required - self.arrival(from);
+        let slack = group.required - self.arrival(from);
         let costs = cells.iter().map(|&cell| {
             let timing = &self.alternatives.model.cells[cell][0];
-            let delay = timing.delays[0] + timing.drive * clients.load / pin_load;
+            let delay = timing.delays[0] + timing.drive * group.load / pin_load;
             let cost = self.alternatives.cells.area(cell) + load_price * timing.loads[0] * pin_load;
-            (cell, cost + timer.charge(slack - delay) + timer.overload_cost(cell, clients.load))
+            (cell, cost + timer.charge(slack - delay) + timer.overload_cost(cell, group.load))
         });
         costs.min_by(|a, b| a.1.total_cmp(&b.1))
     }
 
-    /// Starts the patch with a repeater that gives `clients` the signal of branch `own`, from the
+    /// Starts the patch with a repeater that gives `group` the signal of branch `own`, from the
     /// best of the branches in `sources`. Returns its output.
     fn add_best_repeater(
         &mut self,
         timer: &TableTimer<'t>,
         own: usize,
         sources: impl Fn(&Self, usize) -> bool,
-        clients: Clients,
+        group: ReaderGroup,
     ) -> Option<PatchNet> {
         let options =
             (0..self.branches.len()).filter(|&from| sources(self, from)).filter_map(|from| {
                 let inverts = self.branches[from].negated != self.branches[own].negated;
-                Some((from, self.best_repeater(timer, from, inverts, clients)?))
+                Some((from, self.best_repeater(timer, from, inverts, group)?))
             });
         let (from, (cell, _)) = options.min_by(|a, b| a.1.1.total_cmp(&b.1.1))?;
         Some(self.trials.patch.add_gate(cell, 0, [PatchNet::Old(self.branches[from].net)]))
@@ -270,12 +273,12 @@ impl<'a, 't> Buffering<'a, 't> {
         &mut self,
         timer: &TableTimer<'t>,
         from: usize,
-        clients: Clients,
+        group: ReaderGroup,
     ) -> Option<PatchNet> {
-        let earlier = Clients { required: clients.required - self.typical.delay / 2.0, ..clients };
+        let earlier = ReaderGroup { required: group.required - self.typical.delay / 2.0, ..group };
         let (second, _) = self.best_repeater(timer, from, true, earlier)?;
         let load = self.alternatives.model.cells[second][0].loads[0] * self.typical.pin_load;
-        let (first, _) = self.best_repeater(timer, from, true, Clients { load, ..earlier })?;
+        let (first, _) = self.best_repeater(timer, from, true, ReaderGroup { load, ..earlier })?;
         let between =
             self.trials.patch.add_gate(first, 0, [PatchNet::Old(self.branches[from].net)]);
         Some(self.trials.patch.add_gate(second, 0, [between]))
@@ -283,15 +286,14 @@ impl<'a, 't> Buffering<'a, 't> {
 
     /// Tries other ways to drive all the readers of a net that a repeater drives.
     fn try_other_drivers(&mut self, design: &Design<'_>, timer: &TableTimer<'t>, own: usize) {
-        let (Branch { net, negated, parent, .. }, clients) =
-            (self.branches[own], self.clients(own));
+        let (Branch { net, negated, parent, .. }, group) = (self.branches[own], self.group(own));
         let mut equals: ArrayVec<_, NEARBY> = (0..self.branches.len())
             .filter(|&other| self.branches[other].negated == negated && !self.is_below(other, own))
             .collect();
         // The best partners are the nets whose own readers are about as urgent.
         let distance = |&other: &usize| match self.is_below(own, other) {
             true => 0.0,
-            false => (self.clients(other).required - clients.required).abs(),
+            false => (self.group(other).required - group.required).abs(),
         };
         equals.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
         for &other in equals.iter().take(PARTNERS) {
@@ -299,10 +301,10 @@ impl<'a, 't> Buffering<'a, 't> {
             self.trials.patch.move_all(net, PatchNet::Old(partner.net));
             self.trials.offer(design, timer);
 
-            let theirs = self.clients(other);
-            let both = Clients {
-                required: clients.required.min(theirs.required),
-                load: clients.load + theirs.load,
+            let theirs = self.group(other);
+            let both = ReaderGroup {
+                required: group.required.min(theirs.required),
+                load: group.load + theirs.load,
             };
             if let Some(to) =
                 self.add_best_repeater(timer, own, |_, from| Some(from) == partner.parent, both)
@@ -318,13 +320,13 @@ impl<'a, 't> Buffering<'a, 't> {
                     && Some(from) != parent
                     && !this.is_below(from, own)
             };
-            if let Some(to) = self.add_best_repeater(timer, own, is_source, clients) {
+            if let Some(to) = self.add_best_repeater(timer, own, is_source, group) {
                 self.trials.patch.move_all(net, to);
                 self.trials.offer(design, timer);
             }
         }
         if let Some(parent) = parent.filter(|&parent| self.branches[parent].negated == negated)
-            && let Some(to) = self.add_inverter_pair(timer, parent, clients)
+            && let Some(to) = self.add_inverter_pair(timer, parent, group)
         {
             self.trials.patch.move_all(net, to);
             self.trials.offer(design, timer);
@@ -376,13 +378,13 @@ impl<'a, 't> Buffering<'a, 't> {
         ];
         sizes.sort_unstable();
         sizes.dedup();
-        let (mut clients, mut counted) = (Clients { required: f32::MAX, load: 0.0 }, 0);
+        let (mut group, mut counted) = (ReaderGroup { required: f32::MAX, load: 0.0 }, 0);
         for size in sizes.into_iter().filter(|&size| size > 0) {
             for (_, reader) in &self.readers[counted..size] {
-                let (a, b) = (clients.required, self.arrival(own) + reader.slack);
-                clients.required = a.min(b)
+                let (a, b) = (group.required, self.arrival(own) + reader.slack);
+                group.required = a.min(b)
                     - timer.temperature * ln(1.0 + exp(-(a - b).abs() / timer.temperature));
-                clients.load += reader.load;
+                group.load += reader.load;
             }
             counted = size;
             let offer = |this: &mut Self, to: Option<PatchNet>| {
@@ -392,14 +394,14 @@ impl<'a, 't> Buffering<'a, 't> {
                 }
             };
             // A moved reader may be the repeater of a branch below, so none of those can be the source.
-            let to = self.add_best_repeater(timer, own, |_, from| from == own, clients);
+            let to = self.add_best_repeater(timer, own, |_, from| from == own, group);
             offer(self, to);
             if size < count {
                 let to = self.add_best_repeater(
                     timer,
                     own,
                     |this, from| !this.is_below(from, own),
-                    clients,
+                    group,
                 );
                 offer(self, to);
                 let driver = design.driving_gate(net).filter(|gate| {
@@ -424,11 +426,11 @@ impl<'a, 't> Buffering<'a, 't> {
                 |this, from| {
                     this.branches[from].parent == Some(own) && is_kept_inverter(this, from)
                 },
-                clients,
+                group,
             );
             offer(self, to);
             if self.alternatives.buffers.is_empty() || size == count {
-                let to = self.add_inverter_pair(timer, own, clients);
+                let to = self.add_inverter_pair(timer, own, group);
                 offer(self, to);
             }
         }

@@ -19,6 +19,9 @@ use crate::mapper::netlist::editable::{Design, NetId, PinId};
 
 /// A buffer is stronger than most gates, so it takes this many times their load.
 const BRANCH_LOAD: f32 = 1.5;
+/// The most load, in fanouts, at which buffers are compared. It applies where no net is critical,
+/// so that the critical load is infinite.
+const MAX_COMPARED_LOAD: f32 = 32.0;
 /// The share of its slack that one net may spend on load. The rest is left to the other nets on its
 /// paths.
 const SLACK_SPENT: f32 = 0.3;
@@ -104,7 +107,7 @@ pub(super) fn build(
 
 /// The buffer with the least product of area and delay under the load of a critical net's branch.
 fn buffer_chain(alternatives: &Alternatives<'_>, rules: &TreeRules<'_>) -> Option<Vec<CellId>> {
-    let load = (rules.critical_load * BRANCH_LOAD).min(32.0);
+    let load = (rules.critical_load * BRANCH_LOAD).min(MAX_COMPARED_LOAD);
     let cost = |&cell: &CellId| {
         let timing = &alternatives.model.cells[cell][0];
         let upstream = alternatives.model.typical_drive * timing.loads[0];

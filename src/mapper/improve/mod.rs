@@ -1,8 +1,12 @@
 //! The passes that edit a finished netlist: buffering, sizing, pin swapping and resynthesis.
 //!
 //! Each is a *sweep* over the gates that tries [patches](super::netlist::patch) and applies those
-//! that a [timer](super::timing) prices as a gain. This file decides which sweeps run, in what order,
-//! and at what price of delay.
+//! that a [timer](super::timing) prices as a gain. The [plan](super::plan) lists the sweeps. This
+//! file runs them, sets the price of delay before each, and keeps the best netlist.
+//!
+//! To add a sweep, follow [`sizing`]: visit each gate, put a patch together, and offer it to
+//! [`Trials`]. Then name it in [`Sweep`], call it in [`Improver::with_tables`], and give it its
+//! turns in the plan.
 
 mod alternatives;
 mod buffering;
@@ -25,15 +29,15 @@ use super::netlist::editable::Design;
 use super::softmax::cooled;
 use super::timing::Timer;
 use super::timing::arcs::Arcs;
-use super::timing::constraints::{Constraints, Limits, OutsidePin};
+use super::timing::constraints::{CellPin, Constraints, Limits};
 use super::timing::fixed_timer::FixedTimer;
 use super::timing::linear_model::TypicalGate;
 use super::timing::table_timer::{Standing, TableTimer};
 use crate::Networks;
 
-/// The words of a window's truth tables: for 8 leaves, and for 10.
-const NARROW: usize = 4;
-const WIDE: usize = 16;
+/// The words in a truth table of a resynthesis window of 8 leaves, and of one of 10.
+const NARROW_WORDS: usize = 4;
+const WIDE_WORDS: usize = 16;
 /// With fixed delays, what a gate's delay on a critical path is worth, in typical cells. It is so
 /// little that it only settles ties.
 const SLACK_PRICE: f32 = 0.05;
@@ -41,9 +45,15 @@ const SLACK_PRICE: f32 = 0.05;
 const TEMPERATURES: [f32; 2] = [0.6, 0.1];
 /// The load, in fanouts, that a net on a critical path keeps in its first tree.
 const CRITICAL_LOAD: f32 = 8.0;
+/// The share of a driver's `max_capacitance` that its first tree may use. The rest is room for
+/// sizing to make the readers larger.
+const CAPACITY_USED: f32 = 0.7;
+/// The most readers of any net in a first tree, which bounds the work of a sweep at one net.
+const MAX_TREE_PINS: usize = 64;
 /// The most sweeps that are added for the design rules alone.
 const REPAIR_SWEEPS: usize = 8;
 
+/// A kind of sweep with tables.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Sweep {
     Sizing,
@@ -73,7 +83,7 @@ pub(super) struct Improver<'a> {
     pub(super) progress: &'a dyn Fn(&'static str, f32),
 }
 
-/// What to do with a library's tables.
+/// What the sweeps with tables aim for, and what they may change.
 pub(super) struct TableGoal<'a> {
     pub(super) arcs: &'a Arcs<'a>,
     pub(super) typical: TypicalGate,
@@ -81,7 +91,9 @@ pub(super) struct TableGoal<'a> {
     pub(super) exponent: f32,
     /// If there is one, the exponent is only a first guess, and is steered to meet it.
     pub(super) target: Option<f32>,
+    /// Whether buffers may be added.
     pub(super) buffers: bool,
+    /// Whether gates may change their size.
     pub(super) resizes: bool,
     pub(super) sweeps: &'a [Sweep],
 }
@@ -99,8 +111,10 @@ impl Improver<'_> {
         let mut context =
             Context::new(self.library, &alternatives, networks, None, self.support_limits);
         context.is_timed = target < f64::INFINITY;
-        let (mut narrow, mut wide) =
-            (self.searchers::<_, NARROW>(&context), self.searchers::<_, WIDE>(&context));
+        let (mut narrow, mut wide) = (
+            self.searchers::<_, NARROW_WORDS>(&context),
+            self.searchers::<_, WIDE_WORDS>(&context),
+        );
         let mut timer = FixedTimer::new(self.constraints);
         (timer.target, timer.price) = (target, SLACK_PRICE / context.stage_delay().max(1e-20));
         for (number, sweep) in sweeps.iter().enumerate() {
@@ -135,14 +149,14 @@ impl Improver<'_> {
     }
 
     /// Gives a freshly covered netlist its first buffer trees.
-    pub(super) fn plant_trees(&self, design: &mut Design<'_>, goal: &TableGoal<'_>) {
+    pub(super) fn build_first_trees(&self, design: &mut Design<'_>, goal: &TableGoal<'_>) {
         let capacity = |cell: CellId, pin: usize| {
-            let limits = Limits::of_output(goal.arcs.timing, OutsidePin { cell, pin });
-            (0.7 * limits.load / goal.typical.pin_load).min(limits.fanout)
+            let limits = Limits::of_output(goal.arcs.timing, CellPin { cell, pin });
+            (CAPACITY_USED * limits.load / goal.typical.pin_load).min(limits.fanout)
         };
         let rules = TreeRules {
             critical_load: if goal.exponent > 0.0 { CRITICAL_LOAD } else { f32::INFINITY },
-            max_pins: (self.constraints.max_fanout as usize).min(64),
+            max_pins: (self.constraints.max_fanout as usize).min(MAX_TREE_PINS),
             max_load: f32::INFINITY,
             capacity: &capacity,
         };
@@ -172,12 +186,14 @@ impl Improver<'_> {
                 self.support_limits,
             );
             context.resizes = goal.resizes;
-            let searchers = self.searchers::<_, NARROW>(&context);
+            let searchers = self.searchers::<_, NARROW_WORDS>(&context);
             (context, searchers)
         });
 
         let mut exponent = goal.exponent;
         let mut best: Option<(Standing, Design<'_>)> = None;
+        // Each step judges the netlist as it stands and then runs one sweep, so that the result of
+        // the last sweep is judged too.
         for step in 0.. {
             let done = (step as f32 / goal.sweeps.len().max(1) as f32).min(1.0);
             timer.temperature = typical.delay * cooled(TEMPERATURES, done);

@@ -13,7 +13,8 @@ use crate::mapper::timing::{NetOutlook, Timer};
 
 /// Another pin order gains about a tenth of a gate's delay.
 const SWAP_GAIN: f32 = 0.1;
-/// The linear model is trusted to within this share of what a gate's time and pins cost.
+/// The linear model may be wrong by this share of what a gate's delay and pin loads cost. A size
+/// that seems worse by less than that is still priced.
 const DOUBT: f32 = 0.6;
 /// Sizes of one gate that the timer prices, of those that the linear model likes best.
 const SIZES_PRICED: usize = 2;
@@ -21,7 +22,7 @@ const SIZES_PRICED: usize = 2;
 pub(super) struct Sizing<'a, 't> {
     pub(super) alternatives: &'a Alternatives<'a>,
     pub(super) typical: TypicalGate,
-    /// Without it, only pins are swapped.
+    /// Whether other sizes are tried. If not, only pins are swapped.
     pub(super) resizes: bool,
     pub(super) trials: Trials<TableTimer<'t>>,
 }
@@ -47,6 +48,8 @@ impl<'t> Sizing<'_, 't> {
         }
     }
 
+    /// Offers the sizes that the linear model likes best, or all of them where a design rule is
+    /// broken.
     fn try_sizes(
         &mut self,
         design: &Design<'_>,
@@ -81,6 +84,8 @@ impl<'t> Sizing<'_, 't> {
         }
     }
 
+    /// Offers a gate of `cell` in the place of `gate`. `new_output` tells which of its outputs
+    /// takes over each old one's net.
     fn try_replacement(
         &mut self,
         design: &Design<'_>,

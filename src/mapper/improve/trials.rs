@@ -10,6 +10,8 @@ pub(super) const LEAST_GAIN: f32 = 2e-3;
 /// and settles ties in favour of the netlist that is easier to route.
 const PIN_PRICE: f32 = 4e-3;
 
+/// A pass writes a patch into `patch` and [offers](Self::offer) it, as often as it likes, and then
+/// [applies the best](Self::apply_best).
 pub(super) struct Trials<T: Timer> {
     /// The patch being put together.
     pub(super) patch: Patch,
@@ -70,7 +72,7 @@ impl<T: Timer> Trials<T> {
         Some(applied)
     }
 
-    /// That of the patch last applied.
+    /// The footprint of the patch that was last applied.
     pub(super) fn footprint(&self) -> &Footprint {
         &self.footprint
     }

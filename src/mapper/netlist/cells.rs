@@ -8,7 +8,7 @@ use index_vec::IndexVec;
 use crate::mapper::ids::define_id;
 use crate::truth::bits::set_bits;
 use crate::truth::expr_write::cover;
-use crate::{Cell, Index, Status, TruthTable};
+use crate::{Cell, Index, Status, Transform, TruthTable};
 
 define_id! {
     /// A position in [`Index::cells`].
@@ -23,19 +23,21 @@ pub(in crate::mapper) const MAX_OUTPUTS: usize = 4;
 /// Areas are capped at this many typical cells, so that no sum of them overflows an `f32`.
 const LARGEST_AREA: f64 = 1e9;
 
+/// Every cell of the index, by [`CellId`].
 pub(in crate::mapper) struct Cells<'a> {
     pub(in crate::mapper) index: &'a Index,
-    /// The library's area that counts as 1.
+    /// The area of a *typical cell*, in the units of the library. All areas and prices in the
+    /// mapper are multiples of it.
     pub(in crate::mapper) area_unit: f64,
     areas: IndexVec<CellId, f32>,
-    roles: IndexVec<CellId, Role>,
+    kinds: IndexVec<CellId, CellKind>,
     /// Per cell and output, made at first use.
     logic: IndexVec<CellId, OnceLock<Box<[SumOfProducts]>>>,
 }
 
-/// Whether a cell only passes a signal on.
+/// Whether a cell is a *repeater*, which only passes a signal on, and if so whether it inverts.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::mapper) enum Role {
+pub(in crate::mapper) enum CellKind {
     Buffer,
     Inverter,
     Other,
@@ -52,19 +54,19 @@ impl<'a> Cells<'a> {
             Some(unit) => (cell.area() / unit).clamp(0.0, LARGEST_AREA) as f32,
             None => (cell.inputs().len() + cell.outputs().len()) as f32,
         };
-        let role = |cell: &Cell| match (cell.inputs(), cell.outputs()) {
+        let kind = |cell: &Cell| match (cell.inputs(), cell.outputs()) {
             ([_], [output]) => match output.truth().map(|truth| [truth.value(0), truth.value(1)]) {
-                Some([false, true]) => Role::Buffer,
-                Some([true, false]) => Role::Inverter,
-                _ => Role::Other,
+                Some([false, true]) => CellKind::Buffer,
+                Some([true, false]) => CellKind::Inverter,
+                _ => CellKind::Other,
             },
-            _ => Role::Other,
+            _ => CellKind::Other,
         };
         Self {
             index,
             area_unit: unit.unwrap_or(1.0),
             areas: index.cells().iter().map(area).collect(),
-            roles: index.cells().iter().map(role).collect(),
+            kinds: index.cells().iter().map(kind).collect(),
             logic: index.cells().iter().map(|_| OnceLock::new()).collect(),
         }
     }
@@ -86,8 +88,8 @@ impl<'a> Cells<'a> {
     }
 
     #[inline]
-    pub(in crate::mapper) fn role(&self, cell: CellId) -> Role {
-        self.roles[cell]
+    pub(in crate::mapper) fn kind(&self, cell: CellId) -> CellKind {
+        self.kinds[cell]
     }
 
     /// The values of one output of a cell, given those of each input.
@@ -113,6 +115,13 @@ impl<'a> Cells<'a> {
         }
         sum.negated_if(logic.negated)
     }
+}
+
+/// Whether every output of a cell keeps its function when its pins are permuted by `order`.
+pub(in crate::mapper) fn keeps_functions(cell: &Cell, order: &[usize]) -> bool {
+    let Ok(transform) = Transform::new(order, 0, false) else { return false };
+    let mut truths = cell.outputs().iter().filter_map(|output| output.truth());
+    truths.all(|truth| transform.apply(truth).is_ok_and(|moved| moved == *truth))
 }
 
 /// A function or its complement, whichever has fewer cubes. A cube has bit `2 * i` set if it needs

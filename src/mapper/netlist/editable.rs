@@ -1,7 +1,8 @@
-//! The netlist that the mapper builds and edits: gates, nets, and each net's list of sinks.
+//! The netlist that the mapper builds and edits: gates, nets, and each net's list of readers.
 //!
-//! A *gate* is a placed cell. A *pin* is anything that reads a net: an input of a gate, or one of
-//! the circuit's sinks, which are its outputs and its latches' next states.
+//! A *gate* is a placed cell. A *pin* is a reader of a net: an input of a gate, or one of the
+//! circuit's *sinks*, which are its outputs and its latches' next states. The circuit's *sources*
+//! are its inputs and its latches' outputs.
 //!
 //! Edits only append and unlink, so an id stays valid and side tables need only grow.
 //! [`Design::reordered`] drops what is dead and numbers the rest anew.
@@ -103,6 +104,8 @@ struct Net {
     has_exclusive_pin: bool,
 }
 
+/// The editable netlist. It has no names, and becomes the public [`Netlist`](super::Netlist) only
+/// at the end.
 #[derive(Clone)]
 pub(in crate::mapper) struct Design<'a> {
     pub(in crate::mapper) cells: &'a Cells<'a>,

@@ -11,8 +11,8 @@ use arrayvec::ArrayVec;
 use super::cells::{CellId, MAX_INPUTS};
 use super::editable::{Design, GateId, NetId, PinId};
 
-/// Gates that a [`Footprint`] follows a dying cone for. What lies deeper is taken to survive, which
-/// only understates the gain.
+/// The most gates that a [`Footprint`] finds to be removed by a patch. Any further ones are taken
+/// to survive, which only understates the gain.
 const MAX_DYING: usize = 32;
 
 /// A net of the netlist, or one that the patch will make.
@@ -28,6 +28,7 @@ pub(in crate::mapper) struct NewGate {
     pub(in crate::mapper) inputs: ArrayVec<PatchNet, MAX_INPUTS>,
 }
 
+/// Some readers of an old net, and the net that they are to read instead.
 #[derive(Clone)]
 pub(in crate::mapper) struct Move {
     pub(in crate::mapper) from: NetId,
@@ -36,6 +37,7 @@ pub(in crate::mapper) struct Move {
     pub(in crate::mapper) to: PatchNet,
 }
 
+/// New gates, and the moves that put them to use.
 #[derive(Clone, Default)]
 pub(in crate::mapper) struct Patch {
     /// In topological order.
@@ -154,9 +156,9 @@ impl Applied {
 #[derive(Clone, Copy)]
 pub(in crate::mapper) struct Touched {
     pub(in crate::mapper) net: NetId,
-    /// Its present readers that neither die nor are moved one by one.
+    /// How many of its present readers are neither on a dying gate nor listed in a move.
     pub(in crate::mapper) remaining: usize,
-    /// Where those go, if they go anywhere.
+    /// The net that the remaining readers move to, if the patch moves them all.
     pub(in crate::mapper) destination: Option<PatchNet>,
     gains_readers: bool,
 }
@@ -171,6 +173,7 @@ impl Touched {
 #[derive(Default)]
 pub(in crate::mapper) struct Footprint {
     pub(in crate::mapper) touched: Vec<Touched>,
+    /// The gates that would be left without a reader, and so be removed.
     pub(in crate::mapper) dying: Vec<GateId>,
     /// The area added, less the area removed.
     pub(in crate::mapper) area_change: f32,
@@ -179,6 +182,7 @@ pub(in crate::mapper) struct Footprint {
 }
 
 impl Footprint {
+    /// Makes this the footprint of `patch`.
     pub(in crate::mapper) fn measure(&mut self, design: &Design<'_>, patch: &Patch) {
         self.touched.clear();
         self.dying.clear();

@@ -7,7 +7,7 @@
 use index_vec::IndexVec;
 
 use super::arcs::output_order;
-use super::constraints::{Burden, ByEdge, Constraints, LONG_AGO, Limits, OutsidePin};
+use super::constraints::{Burden, ByEdge, CellPin, Constraints, LONG_AGO, Limits};
 use super::fixed_timer;
 use crate::mapper::netlist::editable::{Design, Gate, NetId};
 use crate::mapper::netlist::report::{DesignRule, PathPoint, TimingReport, Violation};
@@ -28,9 +28,10 @@ const NEVER: Event = Event { arrival: f64::NEG_INFINITY, slew: 0.0, cause: None 
 pub(in crate::mapper) struct Analysis {
     /// When the last sink arrives, with its setup time.
     pub(in crate::mapper) delay: f64,
-    /// The same, counting how long before the target each sink is needed.
+    /// The least target that every sink meets. It is `delay`, but for how long before the target
+    /// each sink is needed.
     pub(in crate::mapper) period: f64,
-    /// Its slacks are against a target of 0.
+    /// The slacks in the report are against a target of 0, so the caller adds the real one.
     pub(in crate::mapper) report: TimingReport,
 }
 
@@ -202,13 +203,13 @@ fn loads_and_limits(
     for gate in design.live_gates() {
         let cell = gate.cell;
         for (pin, net) in design.fanins(gate).enumerate() {
-            burdens[net].add(&Burden::of_input(timing, OutsidePin { cell, pin }));
+            burdens[net].add(&Burden::of_input(timing, CellPin { cell, pin }));
         }
         for (pin, net) in gate.outputs().enumerate() {
             let load =
                 Edge::BOTH.map(|edge| timing.cell(cell.index()).output(pin).capacitance(edge));
             burdens[net].add(&Burden { load, ..Burden::NONE });
-            limits.push(Limits::of_output(timing, OutsidePin { cell, pin }));
+            limits.push(Limits::of_output(timing, CellPin { cell, pin }));
         }
     }
     (burdens, limits)

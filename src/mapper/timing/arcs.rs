@@ -1,16 +1,19 @@
 //! The index's timing tables, rearranged for millions of lookups with their slopes.
 //!
 //! All tables of one output are put on one grid, so a gate searches each axis once per signal rather
-//! than once per table. Arcs between the same two edges are merged into their worst, since a timer
+//! than once per table. A *tile* is the rectangle between neighbouring points of both axes.
+//!
+//! Arcs between the same two edges are merged into their worst, since a timer
 //! takes the worst anyway and some cells have dozens of conditional arcs per pin. Between grid
-//! points the merged table can be slightly pessimistic, so [reports](super::report) do not use it.
+//! points the merged table can be slightly pessimistic, so [reports](super::analysis) do not use
+//! it.
 
 use std::sync::OnceLock;
 
 use index_vec::IndexVec;
 use wide::f32x8;
 
-use super::constraints::{Burden, ByEdge, Limits, OutsidePin};
+use super::constraints::{Burden, ByEdge, CellPin, Limits};
 use crate::mapper::netlist::cells::CellId;
 use crate::{Edge, LibraryTiming, Table, Terminal, TimingArc};
 
@@ -84,6 +87,7 @@ pub(super) struct EdgeArc {
     first_tile: usize,
 }
 
+/// All arcs into one output of a cell, on one grid.
 pub(super) struct OutputArcs {
     /// Which output of the cell this is.
     pub(super) output: usize,
@@ -125,7 +129,7 @@ impl OutputArcs {
         let mut result = Self {
             output,
             capacitance: Edge::BOTH.map(|edge| own.output(output).capacitance(edge)),
-            limits: Limits::of_output(timing, OutsidePin { cell, pin: output }),
+            limits: Limits::of_output(timing, CellPin { cell, pin: output }),
             arcs: Default::default(),
             slews: Axis::new(&slews),
             loads: Axis::new(&loads),
@@ -235,7 +239,7 @@ impl<'a> Arcs<'a> {
     #[cold]
     fn rearrange(&self, cell: CellId) -> CellArcs {
         let own = &self.timing.index().cells()[cell.index()];
-        let burden = |pin| Burden::of_input(self.timing, OutsidePin { cell, pin });
+        let burden = |pin| Burden::of_input(self.timing, CellPin { cell, pin });
         let outputs = output_order(self.timing, cell);
         CellArcs {
             inputs: (0..own.inputs().len()).map(burden).collect(),

@@ -11,11 +11,12 @@ pub(in crate::mapper) type ByEdge<T = f32> = [T; 2];
 /// subtracted from itself. Its negation is the required time of a signal that nothing waits for.
 pub(in crate::mapper) const LONG_AGO: f32 = -1e30;
 
-/// One pin of a cell outside the logic.
+/// One pin of a library cell.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::mapper) struct OutsidePin {
+pub(in crate::mapper) struct CellPin {
     pub(in crate::mapper) cell: CellId,
-    /// A position among the cell's outputs if it drives a source, or else among its inputs.
+    /// A position among the cell's outputs where the pin drives a net, and among its inputs where
+    /// it reads one.
     pub(in crate::mapper) pin: usize,
 }
 
@@ -25,9 +26,9 @@ pub(in crate::mapper) enum Driver {
     /// It switches at once, whatever the load.
     Ideal,
     /// As with SDC's `set_driving_cell`, only the delay that the load adds counts.
-    Cell(OutsidePin),
+    Cell(CellPin),
     /// The clock is ideal, and its edge comes at time 0.
-    FlipFlop(OutsidePin),
+    FlipFlop(CellPin),
 }
 
 #[derive(Clone, Copy)]
@@ -36,7 +37,7 @@ pub(in crate::mapper) struct SourceConstraint {
     pub(in crate::mapper) driver: Driver,
     /// A second driver that the source may have in the real circuit. The passes allow for the
     /// weaker of the two, and reports ignore this one.
-    pub(in crate::mapper) possible_driver: Option<OutsidePin>,
+    pub(in crate::mapper) possible_driver: Option<CellPin>,
 }
 
 #[derive(Clone, Copy)]
@@ -46,7 +47,7 @@ pub(in crate::mapper) struct SinkConstraint {
     /// The load of an output port, in fF.
     pub(in crate::mapper) load: f32,
     /// The data pin of the flip-flop that it feeds, which adds a load and a setup time.
-    pub(in crate::mapper) flip_flop: Option<OutsidePin>,
+    pub(in crate::mapper) flip_flop: Option<CellPin>,
 }
 
 #[derive(Clone)]
@@ -70,7 +71,7 @@ impl Limits {
     pub(in crate::mapper) const NONE: Self =
         Self { slew: f32::INFINITY, load: f32::INFINITY, fanout: f32::INFINITY };
 
-    pub(in crate::mapper) fn of_output(timing: LibraryTiming<'_>, output: OutsidePin) -> Self {
+    pub(in crate::mapper) fn of_output(timing: LibraryTiming<'_>, output: CellPin) -> Self {
         let pin = timing.cell(output.cell.index()).output(output.pin);
         let [slew, load, fanout] = [pin.max_transition(), pin.max_capacitance(), pin.max_fanout()]
             .map(|limit| limit.filter(|&limit| limit > 0.0).unwrap_or(f32::INFINITY));
@@ -86,7 +87,8 @@ impl Limits {
     }
 }
 
-/// What one pin, or several together, put on a net.
+/// What one reading pin, or several together, put on a net: their load, and their share of the
+/// design rules.
 #[derive(Clone, Copy)]
 pub(in crate::mapper) struct Burden {
     pub(in crate::mapper) load: ByEdge,
@@ -101,7 +103,7 @@ impl Burden {
     pub(in crate::mapper) const NONE: Self =
         Self { load: [0.0; 2], fanout_load: 0.0, pins: 0.0, max_slew: f32::INFINITY };
 
-    pub(in crate::mapper) fn of_input(timing: LibraryTiming<'_>, input: OutsidePin) -> Self {
+    pub(in crate::mapper) fn of_input(timing: LibraryTiming<'_>, input: CellPin) -> Self {
         let pin = timing.cell(input.cell.index()).input(input.pin);
         Self {
             load: Edge::BOTH.map(|edge| pin.capacitance(edge)),

@@ -12,7 +12,7 @@ use crate::mapper::netlist::cells::{CellId, Cells};
 use crate::mapper::netlist::editable::{Design, GateId, NetId};
 use crate::mapper::netlist::patch::{Applied, Footprint, Patch, PatchNet};
 
-/// The price of delay halves at a slack of the target over this.
+/// How fast the price of delay falls with slack. It is halved at a slack of `target / FALLOFF`.
 const FALLOFF: f32 = 20.0;
 /// Times this close, relative to their size, differ only by rounding.
 pub(in crate::mapper) const ROUNDING: f64 = 1e-11;

@@ -40,6 +40,14 @@ pub(in crate::mapper) struct TypicalGate {
     pub(in crate::mapper) max_slew: f32,
 }
 
+impl TypicalGate {
+    /// How much later the next gate switches for an input of this slew than for a typical one.
+    #[inline]
+    pub(in crate::mapper) fn slew_delay(&self, slew: f32) -> f32 {
+        self.delay_per_slew * (slew - self.slew)
+    }
+}
+
 fn median(values: impl Iterator<Item = f32>) -> Option<f32> {
     let mut values: Vec<_> = values.collect();
     values.sort_by(f32::total_cmp);
@@ -122,7 +130,7 @@ impl Arcs<'_> {
         let sample = |input: usize, fanouts: f32| {
             let (delay, slew) =
                 self.probe(cell, input, output, typical.slew, fanouts * typical.pin_load);
-            delay + typical.delay_per_slew * (slew - typical.slew)
+            delay + typical.slew_delay(slew)
         };
         let samples: PerPin<_> =
             (0..inputs.len()).map(|input| FITTED_AT.map(|at| sample(input, at))).collect();

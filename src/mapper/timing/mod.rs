@@ -1,7 +1,17 @@
-//! Timing a netlist: once and exactly for the [`report`], and incrementally for the passes.
+//! Timing a netlist: exactly for the report, in [`analysis`], and incrementally for the passes.
 //!
 //! A pass works in *sweeps*. A sweep starts by timing the whole netlist, then visits the gates in
 //! topological order and may apply a [`Patch`] at each. A [`Timer`] says what a patch would cost.
+//! Every cost is in units of area, so that time and area can be added up.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `constraints` | The drivers, loads and times of the ports, and the design rules |
+//! | `fixed_timer` | The timer for fixed delays |
+//! | `arcs` | The library's tables, rearranged for fast lookups |
+//! | `waveform` | Passing times and slews through one gate, forward and backward |
+//! | `table_timer`, `patch_timing` | The timer for tables: timing the netlist, and pricing a patch |
+//! | `linear_model` | Straight lines through the tables, for covering and for quick estimates |
 
 pub(super) mod analysis;
 pub(super) mod arcs;
@@ -15,6 +25,7 @@ mod waveform;
 use super::netlist::editable::{Design, GateId, NetId};
 use super::netlist::patch::{Applied, Footprint, Patch};
 
+/// Keeps the timing of a netlist up to date during a sweep, and prices patches.
 pub(super) trait Timer: Sync {
     /// Memory that pricing reuses. Each thread has its own.
     type Scratch: Default + Send;
@@ -22,6 +33,7 @@ pub(super) trait Timer: Sync {
     /// Brings the timing of a gate's outputs up to date. Its drivers must be visited already.
     fn visit(&mut self, design: &Design<'_>, gate: GateId);
 
+    /// A summary of the timing of a net, as it is now.
     fn outlook(&self, net: NetId) -> NetOutlook;
 
     /// What it costs, in area, for a signal to have this slack. It is infinite if that is not allowed.

@@ -23,8 +23,8 @@ const LEAST_SUM: f32 = 0.02;
 
 /// A net as it would be after the patch.
 #[derive(Clone, Copy)]
-struct Outcome {
-    /// In true time.
+struct Prediction {
+    /// In true time, that is, with the net's drift added.
     waveform: Waveform,
     burden: Burden,
     limits: Limits,
@@ -34,7 +34,7 @@ struct Outcome {
 struct Group {
     from: NetId,
     to: PatchNet,
-    /// In the time of `from`.
+    /// As stored for `from`, that is, with the drift of that net subtracted.
     demand: Demand,
     /// The part of `demand`'s weight that is this group's.
     share: ByEdge,
@@ -44,10 +44,11 @@ struct Group {
 #[derive(Default)]
 pub(in crate::mapper) struct Scratch {
     /// One for each touched net of the footprint, then [`MAX_OUTPUTS`] for each new gate.
-    outcomes: Vec<Outcome>,
+    predictions: Vec<Prediction>,
     groups: Vec<Group>,
 }
 
+/// The position of a net in [`Scratch::predictions`].
 fn slot(footprint: &Footprint, net: PatchNet) -> usize {
     match net {
         PatchNet::Old(net) => footprint.find(net).expect("a footprint has every net that is read"),
@@ -114,33 +115,33 @@ impl TableTimer<'_> {
 
     /// Works out the load and the waveform of every net that the patch touches or makes.
     fn predict(&self, patch: &Patch, footprint: &Footprint, scratch: &mut Scratch) {
-        let Scratch { outcomes, groups } = scratch;
+        let Scratch { predictions, groups } = scratch;
         let empty =
-            Outcome { waveform: Waveform::STILL, burden: Burden::NONE, limits: Limits::NONE };
-        outcomes.clear();
-        outcomes.resize(footprint.touched.len() + patch.gates.len() * MAX_OUTPUTS, empty);
+            Prediction { waveform: Waveform::STILL, burden: Burden::NONE, limits: Limits::NONE };
+        predictions.clear();
+        predictions.resize(footprint.touched.len() + patch.gates.len() * MAX_OUTPUTS, empty);
         for group in groups.iter().filter(|group| group.burden.pins > 0.0) {
-            outcomes[slot(footprint, group.to)].burden.add(&group.burden);
+            predictions[slot(footprint, group.to)].burden.add(&group.burden);
         }
         for gate in &patch.gates {
             for (&net, burden) in gate.inputs.iter().zip(&self.arcs.of(gate.cell).inputs) {
-                outcomes[slot(footprint, net)].burden.add(burden);
+                predictions[slot(footprint, net)].burden.add(burden);
             }
         }
-        for (outcome, touched) in outcomes.iter_mut().zip(&footprint.touched) {
+        for (prediction, touched) in predictions.iter_mut().zip(&footprint.touched) {
             let old = &self.nets[touched.net];
-            outcome.waveform =
-                self.waveform(touched.net).reloaded(old.burden.load, outcome.burden.load);
-            outcome.limits = old.limits;
+            prediction.waveform =
+                self.waveform(touched.net).reloaded(old.burden.load, prediction.burden.load);
+            prediction.limits = old.limits;
         }
         for (position, gate) in (0..).zip(&patch.gates) {
             let first = slot(footprint, PatchNet::New { gate: position, output: 0 });
             let mut pins: PerPin<_> =
-                gate.inputs.iter().map(|&net| outcomes[slot(footprint, net)].waveform).collect();
-            self.drive_cell(gate.cell, &mut pins, |output| outcomes[first + output].burden.load);
+                gate.inputs.iter().map(|&net| predictions[slot(footprint, net)].waveform).collect();
+            self.drive_cell(gate.cell, &mut pins, |output| predictions[first + output].burden.load);
             for arcs in &self.arcs.of(gate.cell).outputs {
-                let outcome = &mut outcomes[first + arcs.output];
-                (outcome.waveform, outcome.limits) =
+                let prediction = &mut predictions[first + arcs.output];
+                (prediction.waveform, prediction.limits) =
                     (pins[gate.inputs.len() + arcs.output], arcs.limits);
             }
         }
@@ -242,7 +243,7 @@ impl Timer for TableTimer<'_> {
         self.predict(patch, footprint, scratch);
         let (mut weight, mut spilled) = (0.0, 0.0);
         for group in scratch.groups.iter().filter(|group| group.burden.pins > 0.0) {
-            let waveform = scratch.outcomes[slot(footprint, group.to)].waveform;
+            let waveform = scratch.predictions[slot(footprint, group.to)].waveform;
             let after = self.weigh(group, &waveform.delayed(-self.drift_of(group.from)));
             let before = self.weigh(group, &self.nets[group.from].waveform);
             (weight, spilled) = (weight + after.0 - before.0, spilled + after.1 - before.1);
@@ -251,7 +252,7 @@ impl Timer for TableTimer<'_> {
         // loss, the parabola of `weight_of_slack` has already done that job.
         let growth = if weight < -0.01 { ln((1.0 + weight).max(LEAST_SUM)) } else { weight };
         let delay = self.temperature * growth + spilled;
-        let in_use = scratch.outcomes.iter().filter(|outcome| outcome.burden.pins > 0.0);
+        let in_use = scratch.predictions.iter().filter(|prediction| prediction.burden.pins > 0.0);
         let after: f32 =
             in_use.map(|net| self.rule_cost(&net.waveform, &net.burden, &net.limits)).sum();
         let touched = footprint.touched.iter().map(|touched| &self.nets[touched.net]);
@@ -289,7 +290,8 @@ impl Timer for TableTimer<'_> {
                 .map(move |(output, net)| (net, PatchNet::New { gate, output }))
         });
         for (net, place) in old_nets.chain(new_nets) {
-            let Outcome { waveform, burden, limits } = scratch.outcomes[slot(footprint, place)];
+            let Prediction { waveform, burden, limits } =
+                scratch.predictions[slot(footprint, place)];
             let waveform = waveform.delayed(-self.drift_of(net));
             self.nets[net] = NetState { waveform, burden, limits, ..self.nets[net] };
         }

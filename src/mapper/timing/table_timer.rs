@@ -23,6 +23,7 @@ use crate::mapper::softmax::{Drift, exp, ln};
 /// The weight of earlier sweeps in a sink's share of the price, which keeps sinks from taking turns
 /// at being critical.
 const SINK_MEMORY: f32 = 0.5;
+
 /// Something for each input of a cell, then for each output.
 pub(super) type PerPin<T> = ArrayVec<T, { MAX_INPUTS + MAX_OUTPUTS }>;
 
@@ -30,14 +31,17 @@ pub(super) type PerPin<T> = ArrayVec<T, { MAX_INPUTS + MAX_OUTPUTS }>;
 /// price of a patch, and for a slower input in the same sweep.
 const RULE_MARGIN: f32 = 0.95;
 
-/// All times of a net, and those of the pins that read it, are stored less its drift. The weights
-/// then stay right without a pass over the pins when the drift changes.
+/// The timing of one net.
+///
+/// Its times, and those of the pins that read it, are stored with its drift subtracted. The weights
+/// then stay right without a pass over the pins when the drift changes. Adding the drift back gives
+/// *true time*.
 #[derive(Clone, Copy)]
 pub(super) struct NetState {
     pub(super) waveform: Waveform,
     pub(super) demand: Demand,
     pub(super) burden: Burden,
-    /// Those of the driver.
+    /// The design rules of the net's driver.
     pub(super) limits: Limits,
     /// The [`Drift`] when the net was visited in this sweep, or `None` until then.
     pub(super) drift: Option<f32>,
@@ -247,7 +251,7 @@ impl<'a> TableTimer<'a> {
 
     /// Sets a net's demand from those of its readers.
     #[inline]
-    pub(super) fn sum_demands(&mut self, design: &Design<'_>, net: NetId) {
+    pub(in crate::mapper) fn sum_demands(&mut self, design: &Design<'_>, net: NetId) {
         let mut readers = design.readers(net).map(|pin| &self.pins[pin].demand);
         self.nets[net].demand = match design.fanout(net) {
             0 | 1 => readers.next().copied().unwrap_or(Demand::NONE),
@@ -318,11 +322,6 @@ impl<'a> TableTimer<'a> {
         self.require_inputs(design, gate);
     }
 
-    /// Brings the demand on a net up to date with its readers.
-    pub(in crate::mapper) fn refresh(&mut self, design: &Design<'_>, net: NetId) {
-        self.sum_demands(design, net);
-    }
-
     /// Retimes a gate that the sweep has reached, and notes how far its outputs have drifted.
     pub(super) fn reach(&mut self, design: &Design<'_>, gate: GateId) {
         let outputs = design.gate(gate).outputs();
@@ -352,7 +351,8 @@ impl<'a> TableTimer<'a> {
         self.nets[net].waveform.delayed(self.drift_of(net))
     }
 
-    /// By how many times its limits a net is past `margin` of them, summed over the rules.
+    /// How far a net is past its limits, as a share of each limit and summed over the design rules.
+    /// The limits on slew and load are first scaled by `margin`.
     #[inline]
     pub(super) fn excess(
         &self,

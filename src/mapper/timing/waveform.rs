@@ -12,6 +12,7 @@ use crate::mapper::softmax::{exp, ln};
 /// Arcs into one edge of an output: from both edges of every input, and of a few other outputs.
 const MAX_ARCS: usize = 32;
 
+/// When the two edges of a signal arrive, and with what slews.
 #[derive(Clone, Copy)]
 pub(super) struct Waveform {
     pub(super) arrival: ByEdge,
@@ -22,7 +23,7 @@ pub(super) struct Waveform {
 }
 
 impl Waveform {
-    /// That of a constant.
+    /// The waveform of a constant, which never switches.
     pub(super) const STILL: Self = Self {
         arrival: [LONG_AGO; 2],
         slew: [0.0; 2],

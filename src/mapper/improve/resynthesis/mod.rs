@@ -10,7 +10,10 @@
 //! and searches again only where something was found or a neighbour has changed. The result does not
 //! depend on the number of threads.
 //!
-//! Invariant: no *visited* gate reads a gate that is not visited. So no visited gate depends on the
+//! The net being rebuilt is the *root*. A gate is *visited* once the sweep has timed it, either in
+//! its turn or earlier because a patch reads it. The gates that a patch adds count as visited.
+//!
+//! Invariant: no visited gate reads a gate that is not visited. So no visited gate depends on the
 //! root in hand, and the timing of visited gates is up to date.
 
 mod completions;
@@ -28,7 +31,7 @@ use super::alternatives::Alternatives;
 use super::trials::{LEAST_GAIN, Trials};
 use crate::Networks;
 use crate::mapper::cuts::working_library::WorkingLibrary;
-use crate::mapper::netlist::cells::Role;
+use crate::mapper::netlist::cells::CellKind;
 use crate::mapper::netlist::editable::{Design, GateId, NetId};
 use crate::mapper::netlist::patch::PatchNet;
 use crate::mapper::parallel;
@@ -37,6 +40,8 @@ use crate::mapper::timing::{NetOutlook, Timer};
 
 /// Gates that a thread takes at a time.
 const BLOCK: usize = 128;
+/// Readers of a root that are searched for an inverter, which bounds the work on a heavy net.
+const MAX_READERS_SEARCHED: usize = 16;
 
 /// What all searches of a sweep share.
 pub(in crate::mapper::improve) struct Context<'a> {
@@ -45,11 +50,13 @@ pub(in crate::mapper::improve) struct Context<'a> {
     networks: &'a Networks<'a>,
     /// `None` with fixed delays.
     typical: Option<TypicalGate>,
+    /// Whether arrival times matter. They do not in a run for the least area.
     pub(in crate::mapper::improve) is_timed: bool,
+    /// Whether new gates may get another size than their network has.
     pub(in crate::mapper::improve) resizes: bool,
     pub(in crate::mapper::improve) limits: SupportLimits,
-    /// Replacements of one root that the timer prices.
-    shortlist: usize,
+    /// How many replacements of one root the timer prices.
+    shortlist_length: usize,
     /// The most that a replacement may cost. More than nothing lets the netlist *wander* among about
     /// equally good ones, which opens up new gains.
     pub(in crate::mapper::improve) tolerance: f32,
@@ -58,6 +65,7 @@ pub(in crate::mapper::improve) struct Context<'a> {
     inverter_area: f32,
     inverter_delay: f32,
     inverter_drive: f32,
+    /// The delay of a typical gate, or with fixed delays that of the smallest inverter.
     stage_delay: f32,
     /// For each size of a support, a lower bound on the area of a network that reads it all.
     least_areas: [f32; MAX_SUPPORT + 3],
@@ -97,7 +105,7 @@ impl<'a> Context<'a> {
             resizes: false,
             limits,
             // With fixed delays the rough price is nearly the true one.
-            shortlist: if typical.is_some() { 4 } else { 2 },
+            shortlist_length: if typical.is_some() { 4 } else { 2 },
             tolerance: 0.0,
             seed: 0,
             inverter_area,
@@ -128,8 +136,7 @@ impl<'a> Context<'a> {
     /// When a net arrives, with the delay that its slew will add to the next gate.
     #[inline]
     fn ready(&self, net: &NetOutlook) -> f32 {
-        net.arrival
-            + self.typical.map_or(0.0, |typical| typical.delay_per_slew * (net.slew - typical.slew))
+        net.arrival + self.typical.map_or(0.0, |typical| typical.slew_delay(net.slew))
     }
 
     #[inline]
@@ -174,10 +181,11 @@ impl<'a, T: Timer, const WORDS: usize> Searcher<'a, T, WORDS> {
         }
         let readers = design
             .readers(root)
-            .take(16)
+            .take(MAX_READERS_SEARCHED)
             .filter_map(|pin| design.owner(pin))
             .map(|(gate, _)| design.gate(gate));
-        let mut inverters = readers.filter(|gate| design.cells.role(gate.cell) == Role::Inverter);
+        let mut inverters =
+            readers.filter(|gate| design.cells.kind(gate.cell) == CellKind::Inverter);
         let complement = inverters.next().filter(|_| design.fanout(root) > 1);
         let complement = complement.map(|gate| (gate.output(0), design.cells.area(gate.cell)));
 
@@ -202,8 +210,8 @@ impl<'a, T: Timer, const WORDS: usize> Searcher<'a, T, WORDS> {
     }
 }
 
-/// Runs one sweep with a thread for each searcher. The
-/// netlist must be in topological order and freshly timed.
+/// Runs one sweep, with a thread for each searcher. The netlist must be in topological order and
+/// freshly timed.
 pub(in crate::mapper::improve) fn sweep<'a, T: Timer, const WORDS: usize>(
     context: &Context<'a>,
     searchers: &mut [Searcher<'a, T, WORDS>],

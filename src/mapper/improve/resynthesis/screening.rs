@@ -7,7 +7,7 @@ use arrayvec::ArrayVec;
 
 use super::Context;
 use super::completions::Completions;
-use super::supports::{Client, MAX_SUPPORT, PartialFunction, kept_by};
+use super::supports::{MAX_SUPPORT, PartialFunction, SupportVisitor, kept_by};
 use super::window::{ConeSet, MAX_DIVISORS, Window};
 use crate::mapper::improve::alternatives::reordered;
 use crate::mapper::improve::sizing;
@@ -25,7 +25,7 @@ const LIKELY_SPEEDUP: f32 = 0.6;
 /// A root is critical if what a faster one could gain is worth this many inverters. Only then is
 /// the search widened to networks that free no area.
 const CRITICAL: f32 = 0.3;
-/// The same for a gain in time, which counts for less than in full because other paths take over.
+/// Only this share of a gain in time counts for a network, because other paths take over.
 const GAIN_BELIEVED: f32 = 0.7;
 /// The linear model is rough, so only this share of a loss in time counts against a network. The
 /// timer has the last word.
@@ -34,6 +34,7 @@ const LOSS_BELIEVED: f32 = 0.5;
 const SIZED_FANOUTS: f32 = 3.0;
 /// The most gates of a network that is tried.
 const MAX_GATES: usize = 12;
+/// The most replacements of one root that any sweep has the timer price.
 pub(super) const MAX_SHORTLIST: usize = 4;
 
 /// One phase of a divisor, as an input of a network.
@@ -83,6 +84,7 @@ pub(super) struct Screening<'s, 'a, T, const WORDS: usize> {
     time_gain: f32,
     /// A replacement must have a lower rough price than this.
     bar: f32,
+    /// How many replacements have been offered to the shortlist, which seeds the bonus of each.
     considered: u32,
     /// Cheapest first.
     pub(super) shortlist: ArrayVec<Replacement<'a>, MAX_SHORTLIST>,
@@ -173,11 +175,17 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
         self.timer.charge(self.outlook.slack - believed) - self.present_charge
     }
 
-    fn shortlist(&mut self, cost: f32, network: Option<Network<'a>>, leaves: [u8; MAX_SUPPORT]) {
+    /// Keeps a replacement if its rough price is among the lowest so far.
+    fn add_to_shortlist(
+        &mut self,
+        cost: f32,
+        network: Option<Network<'a>>,
+        leaves: [u8; MAX_SUPPORT],
+    ) {
         self.considered += 1;
         let bonus = self.context.bonus(self.root, self.considered);
         let replacement = Replacement { cost: cost - bonus, network, leaves, bonus };
-        let limit = self.context.shortlist;
+        let limit = self.context.shortlist_length;
         if replacement.cost + self.context.tolerance < self.bar {
             self.shortlist.truncate(limit - 1);
             let position = self.shortlist.partition_point(|known| known.cost <= replacement.cost);
@@ -188,6 +196,7 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
         }
     }
 
+    /// Works out the rough price of a network on these leaves, and offers it to the shortlist.
     #[inline]
     fn consider(
         &mut self,
@@ -210,7 +219,7 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
             && let Some(arrival) = self.arrival(network, leaves)
         {
             let cost = if self.context.is_timed { cost + self.time_cost(arrival) } else { cost };
-            self.shortlist(cost, Some(network), leaves);
+            self.add_to_shortlist(cost, Some(network), leaves);
         }
     }
 
@@ -354,7 +363,7 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
     }
 }
 
-impl<T: Timer, const WORDS: usize> Client for Screening<'_, '_, T, WORDS> {
+impl<T: Timer, const WORDS: usize> SupportVisitor for Screening<'_, '_, T, WORDS> {
     #[inline]
     fn is_promising(&self, size: usize, kept: ConeSet) -> bool {
         self.context.least_areas[size] - self.window.saving(kept) - 2.0 * self.time_gain < self.bar
@@ -375,7 +384,7 @@ impl<T: Timer, const WORDS: usize> Client for Screening<'_, '_, T, WORDS> {
             let time = if self.context.is_timed { self.time_cost(supply.arrival) } else { 0.0 };
             let cost =
                 supply.cost + time - self.window.saving(supply.keeps) - self.present_load_cost;
-            return self.shortlist(cost, None, leaves);
+            return self.add_to_shortlist(cost, None, leaves);
         }
         let arrival = |leaf: usize| self.supplies[usize::from(leaves[leaf])].arrival;
         let latest =

@@ -1,5 +1,7 @@
 //! Finding *supports*: small sets of divisors of which a window's root is a function.
 //!
+//! A *pattern* gives a value to each leaf of the window. A set of divisors is the bits of a `u64`.
+//!
 //! A set is a support if, for every pattern at which the root must be 1 and every pattern at which it
 //! must be 0, some divisor of the set tells the two apart. So each such pair of patterns gives a set
 //! of divisors, a *separator*, that every support must meet. There are far too many pairs to list, so
@@ -33,15 +35,16 @@ pub(super) struct PartialFunction {
 /// How far one search goes.
 #[derive(Clone, Copy)]
 pub(in crate::mapper) struct SupportLimits {
+    /// The most cuts of the root's own logic that are tried.
     pub(in crate::mapper) cuts: usize,
     /// The most divisors of a support that is not a cut.
     pub(in crate::mapper) widest: usize,
-    /// Sets of divisors that are looked at in the search for those.
+    /// The most sets of divisors that are looked at in the search for supports that are not cuts.
     pub(in crate::mapper) steps: usize,
 }
 
 /// Takes the supports as they are found.
-pub(super) trait Client {
+pub(super) trait SupportVisitor {
     /// Whether a support of this size could lead to a gain, if reading it keeps these gates alive.
     fn is_promising(&self, size: usize, kept: ConeSet) -> bool;
 
@@ -63,7 +66,7 @@ impl SupportFinder {
         window: &Window<WORDS>,
         (expandable, usable): (u64, u64),
         limits: SupportLimits,
-        client: &mut impl Client,
+        visitor: &mut impl SupportVisitor,
     ) {
         self.cuts.clear();
         self.cuts.push(window.root_fanins);
@@ -72,10 +75,10 @@ impl SupportFinder {
             next += 1;
             let size = cut.count_ones() as usize;
             if size <= MAX_SUPPORT
-                && client.is_promising(size, kept_by(window, cut))
+                && visitor.is_promising(size, kept_by(window, cut))
                 && let Ok(function) = function_of(window, cut)
             {
-                client.accept(cut, function);
+                visitor.accept(cut, function);
             }
             for divisor in set_bits(cut & expandable) {
                 let wider = cut & !(1 << divisor) | window.divisors[divisor].fanins;
@@ -96,7 +99,7 @@ impl SupportFinder {
             }
         }
         self.steps_left = limits.steps;
-        self.extend(window, 0, usable, limits.widest, client);
+        self.extend(window, 0, usable, limits.widest, visitor);
     }
 
     /// Tries the supports that hold `chosen` and otherwise only divisors in `open`.
@@ -106,10 +109,10 @@ impl SupportFinder {
         chosen: u64,
         mut open: u64,
         widest: usize,
-        client: &mut impl Client,
+        visitor: &mut impl SupportVisitor,
     ) {
         let (size, kept) = (chosen.count_ones() as usize, kept_by(window, chosen));
-        if self.steps_left == 0 || !client.is_promising(size, kept) {
+        if self.steps_left == 0 || !visitor.is_promising(size, kept) {
             return;
         }
         self.steps_left -= 1;
@@ -118,14 +121,14 @@ impl SupportFinder {
                 return;
             }
             match function_of(window, chosen) {
-                Ok(function) => return client.accept(chosen, function),
+                Ok(function) => return visitor.accept(chosen, function),
                 Err([on, off]) => self.separators.push(confused_pair(window, on, off)),
             }
         }
-        if size == widest || !client.is_promising(size + 1, kept) {
+        if size == widest || !visitor.is_promising(size + 1, kept) {
             return;
         }
-        let is_last = size + 1 == widest || !client.is_promising(size + 2, kept);
+        let is_last = size + 1 == widest || !visitor.is_promising(size + 2, kept);
         let missed = |separators: &[u64], open: u64| {
             let missed =
                 separators.iter().filter(|&separator| separator & chosen == 0).map(|s| s & open);
@@ -139,7 +142,7 @@ impl SupportFinder {
             let divisor = options & options.wrapping_neg();
             // Every support with this divisor is found now, so the later options leave it out.
             open &= !divisor;
-            self.extend(window, chosen | divisor, open, widest, client);
+            self.extend(window, chosen | divisor, open, widest, visitor);
             options = if is_last { missed(&self.separators, open) } else { options & open };
         }
     }

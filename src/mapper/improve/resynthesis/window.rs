@@ -18,11 +18,11 @@ use crate::mapper::netlist::editable::{Design, GateId, NetId};
 use crate::truth::bits::set_bits;
 use crate::truth::word;
 
-/// A set of divisors is the bits of a `u64`.
+/// The most divisors, so that a set of them fits a `u64`.
 pub(super) const MAX_DIVISORS: usize = 64;
-/// Nets between the leaves and the root. A set of them is the bits of a `u32`.
+/// The most nets between the leaves and the root, so that a [`ConeSet`] fits a `u32`.
 const MAX_INNER: usize = 30;
-/// Gates after the root that its don't cares are taken through.
+/// The most *observers*: the gates after the root through which its don't cares are found.
 const MAX_OBSERVERS: usize = 4;
 /// Readers of one divisor that are looked at in the search for further divisors.
 const MAX_READERS: usize = 16;
@@ -34,7 +34,8 @@ define_id! {
     struct Slot;
 }
 
-/// A set of the gates that only the root needs, which is known as its maximum fanout-free cone.
+/// Some gates of the root's *cone*, a bit each. The cone is the gates that only the root needs,
+/// also known as its maximum fanout-free cone.
 pub(super) type ConeSet = u32;
 
 /// A function of the leaves, which one net has and perhaps another has complemented.
@@ -68,6 +69,7 @@ struct Entry<const WORDS: usize> {
     readers: u32,
     /// The bit of its gate in a [`ConeSet`], or 0.
     cone_bit: ConeSet,
+    /// The gates of the cone that reading this net would keep alive.
     keeps: ConeSet,
     /// The bit of its divisor, or 0 if it is constant.
     divisor_bit: u64,

@@ -83,7 +83,7 @@ impl<'a> Networks<'a> {
                 let (form, to_leaves) = self.narrow_table.get(word::repeat(leaves, bits));
                 (self.narrow_classes[form], to_leaves)
             }
-            ..=word::INPUTS => self.find_wide(leaves, word::repeat(leaves, bits)),
+            5 | 6 => self.find_wide(leaves, word::repeat(leaves, bits)),
             _ => return Err(too_many_leaves(leaves)),
         };
         Ok(NetworkMatches { tables: &self.tables, to_leaves, class, leaves: leaves as u8 })

@@ -22,9 +22,8 @@ const G: usize = NARROW + 1;
 pub(super) fn decompose(classes: &mut Classes, forms: impl Iterator<Item = u64>) {
     let mut splitter = Splitter { classes, known: HashMap::new() };
     for form in forms {
-        for input in 0..inputs_of(form) {
+        for (input, x) in INPUT.into_iter().enumerate().take(inputs_of(form)) {
             let [f0, f1] = cofactors(form, input);
-            let x = INPUT[input];
             splitter.split(select(x, [INPUT[H], INPUT[G]]), f1, f0);
             for (x, on, off) in [(x, f1, f0), (!x, f0, f1)] {
                 splitter.split(x & INPUT[G] ^ INPUT[H], on ^ off, off);

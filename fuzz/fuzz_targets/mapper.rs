@@ -62,12 +62,14 @@ fn library(random: &mut Unstructured<'_>, has_nand: bool) -> Result<Index> {
             let bits: u16 = if is_nand { 0b0111 } else { random.arbitrary()? };
             let truth = TruthTable::from_fn(inputs, |minterm| bits >> minterm & 1 == 1);
             let function = truth.expect("it is narrow").to_expression();
-            let _ = write!(text, "pin (y{output}) {{ direction : output; function : \"{function}\";");
+            let _ =
+                write!(text, "pin (y{output}) {{ direction : output; function : \"{function}\";");
             for pin in pins {
                 let _ = write!(text, "timing () {{ related_pin : \"{pin}\";");
                 for table in ["cell_rise", "cell_fall", "rise_transition", "fall_transition"] {
                     let [base, by_load, by_slew] = random.arbitrary::<[u8; 3]>()?.map(|n| n % 32);
-                    let rows = [base, base + by_slew].map(|low| format!("\"{low}, {}\"", low + by_load));
+                    let rows =
+                        [base, base + by_slew].map(|low| format!("\"{low}, {}\"", low + by_load));
                     let _ = write!(text, "{table} (t) {{ values ({}); }}", rows.join(", "));
                 }
                 text += "}";
@@ -115,7 +117,8 @@ fn simulate(netlist: &Netlist<'_>) -> Vec<u64> {
     for instance in netlist.instances() {
         for (output, &net) in instance.cell().outputs().iter().zip(instance.output_nets()) {
             let value_at = |pattern: u64| {
-                let levels = instance.input_nets().iter().rev().map(|&pin| nets[pin] >> pattern & 1);
+                let levels =
+                    instance.input_nets().iter().rev().map(|&pin| nets[pin] >> pattern & 1);
                 let minterm = levels.fold(0, |all, level| all << 1 | level as usize);
                 u64::from(output.truth().is_some_and(|truth| truth.value(minterm))) << pattern
             };

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use npnidx::mapper::{Aig, Effort, MapOptions, map};
-use npnidx::{Goal, Index};
+use npnidx::{Goal, Index, NetworkOptions};
 
 use crate::circuit::{Circuit, goal};
 use crate::common::{sample, sample_index};
@@ -41,6 +41,22 @@ fn resynthesis_uses_what_the_readers_do_not_care_about() {
     circuit.outputs = vec![gate, circuit.and(sum, gate)];
     let index = library(&[INVERTER, NAND, "and 2 y=a*b", "or 2 y=a+b", "xor 3 y=a^b"], || 1);
     assert_eq!(circuit.mapped(&index, &goal(Goal::Area)).area(), 2.0 + 4.0 * 2.0 + 2.0 + 2.0);
+}
+
+/// One output of an adder is often rebuilt from the other, which must then be left as it is.
+#[test]
+fn both_outputs_of_a_dear_adder_may_be_rebuilt() {
+    let mut rng = Rng::with_seed(11);
+    let gates = [INVERTER, NAND, "nor 2 y=!(a+b)", "ha 4 y=a^b", "ha 4 z=a*b"];
+    let index =
+        library(&gates, || 1).with_networks(&NetworkOptions::new().with_classes(20)).unwrap();
+    for _ in 0..12 {
+        let mut circuit = Circuit::random(&mut rng, 60);
+        circuit
+            .outputs
+            .extend((0..20).map(|_| rng.usize(..2 * (circuit.inputs + circuit.ands.len()))));
+        circuit.mapped(&index, &goal(Goal::Area));
+    }
 }
 
 /// These are today's results, not proven optima. A change that improves one should update it.

@@ -240,8 +240,15 @@ pub(in crate::mapper::improve) fn sweep<'a, T: Timer, const WORDS: usize>(
         timer.visit(design, id);
         for root in design.gate(id).outputs() {
             let is_before = |gate: GateId| is_visited.get(gate) != Some(&false);
+            // The replacement of one output of an adder may have read the other, which then has to
+            // wait for the next sweep.
+            let is_read_before = || {
+                let mut readers = design.readers(root).filter_map(|pin| design.owner(pin));
+                design.gate(id).outputs().len() > 1 && readers.any(|(gate, _)| is_before(gate))
+            };
             if !is_worth_searching[id]
                 || !design.is_live(root)
+                || is_read_before()
                 || !searcher.search(context, design, timer, root, is_before)
             {
                 continue;

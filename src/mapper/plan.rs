@@ -92,9 +92,9 @@ fn fixed_sweeps(effort: Effort, ands: usize, run: RunKind) -> Vec<FixedSweep> {
         (Effort::High, RunKind::Area) => ((16 * LARGE / ands.max(1)).clamp(4, 80), 2),
         (Effort::High, _) => (2, 3),
     };
-    // Wide windows find other gains than narrow ones, but are dear, so one sweep in four has them.
+    // Wide windows find other gains than narrow ones, but are dear, so every other sweep has them.
     let sweeps = (0..wandering + calm).map(|number| FixedSweep {
-        is_wide: effort == Effort::High || wandering > 0 && number % 4 == 0,
+        is_wide: effort == Effort::High || wandering > 0 && number % 2 == 0,
         tolerance: TOLERANCE * wandering.saturating_sub(number) as f32 / wandering.max(1) as f32,
     });
     sweeps.collect()

@@ -6,8 +6,8 @@ use super::improve::resynthesis::supports::SupportLimits;
 use super::improve::{FixedSweep, Sweep};
 use super::options::Effort;
 
-/// AND nodes above which normal effort does less per node. The last passes gain least, and on such a
-/// circuit they would take minutes.
+/// AND nodes above which low and normal effort do less per node. The last cuts and passes gain least,
+/// and on such a circuit they would take gigabytes and minutes.
 const LARGE: usize = 100_000;
 /// The most area that an edit of the first wandering sweep may add, in typical cells. It is less
 /// than an inverter, so that the netlist does not fill up with those.
@@ -44,7 +44,7 @@ impl Plan {
             network_leaves,
         };
         let cuts = match effort {
-            Effort::Low => limits(10, 3, 4, 0),
+            Effort::Low => limits(if is_large { 7 } else { 10 }, 3, 4, 0),
             Effort::Normal if run == RunKind::Tables => limits(24, 4, 6, 4),
             Effort::Normal => limits(if is_large { 12 } else { 16 }, 4, 6, 4),
             Effort::High => limits(40, 4, 6, 5),

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::common::tool;
 use crate::{BINARY, SAMPLE, Scratch, npnidx};
@@ -44,6 +44,20 @@ fn build_reports_what_it_left_out_and_info_what_it_was_given() {
     npnidx(&["verify", SAMPLE], "").fails_with("not an npnidx index");
 }
 
+/// `value` without the keys that `model` lacks, since a release may add keys.
+fn with_keys_of(value: &Value, model: &Value) -> Value {
+    match (value, model) {
+        (Value::Object(_), Value::Object(fields)) => fields
+            .iter()
+            .map(|(key, field)| (key.clone(), with_keys_of(&value[key], field)))
+            .collect(),
+        (Value::Array(items), Value::Array(_)) => {
+            items.iter().enumerate().map(|(at, item)| with_keys_of(item, &model[at])).collect()
+        }
+        _ => value.clone(),
+    }
+}
+
 #[test]
 fn cells_are_listed_from_an_index_a_library_or_standard_input() {
     let genlib = "GATE nand 3.75 Y=!(A*B); PIN A INV 1 9 31.2 0 2 0 PIN B INV 2 9 35 0.5 35 0.5";
@@ -56,10 +70,8 @@ fn cells_are_listed_from_an_index_a_library_or_standard_input() {
     for (source, stdin) in
         [(&*index, vec![]), ("-", genlib.into()), ("-", fs::read(&index).unwrap())]
     {
-        assert_eq!(
-            npnidx(&["cells", source, "--json"], stdin).json(),
-            std::slice::from_ref(&expected)
-        );
+        let listed = npnidx(&["cells", source, "--json"], stdin).json();
+        assert_eq!(with_keys_of(&listed.into(), &json!([expected])), json!([expected]));
     }
     let table = "cell  status  area  function\nnand  usable  3.75  (A, B) Y=7\n";
     assert_eq!(npnidx(&["cells", &index], "").out, table);

@@ -47,11 +47,13 @@ fn build_stores_networks_only_when_asked() {
     assert!(run.status == 0 && run.err.contains("Stored networks for"), "{}", run.err);
     assert_eq!(npnidx(&["verify", &stored, SAMPLE], "").status, 0);
 
-    // The last class is one that the small derived set does not reach.
-    let index = Index::open(&stored).unwrap();
-    let networks = Networks::new(&index).unwrap();
-    let last = format!("0x{}", networks.form(networks.class_count() - 1).unwrap());
-    let query = |index: &str| npnidx(&["query", index, &last, "--networks"], "").status;
+    // Some class must be one that the small derived set does not reach.
+    let indexes = [&plain, &stored].map(|path| Index::open(path).unwrap());
+    let [derived, networks] = indexes.each_ref().map(|index| Networks::new(index).unwrap());
+    let mut forms = (0..networks.class_count()).filter_map(|class| networks.form(class));
+    let missing =
+        format!("0x{}", forms.find(|form| derived.lookup(form).unwrap().is_empty()).unwrap());
+    let query = |index: &str| npnidx(&["query", index, &missing, "--networks"], "").status;
     assert_eq!((query(&plain), query(&stored)), (1, 0));
     npnidx(&["build", SAMPLE, "-o", &plain, "--classes", "9"], "").fails_with("--networks");
 }

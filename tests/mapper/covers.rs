@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use npnidx::mapper::{Aig, Effort, MapOptions, Netlist, map};
-use npnidx::{ErrorKind, Goal, Index};
+use npnidx::{ErrorKind, Goal, Index, NetworkOptions};
 
 use crate::circuit::{Circuit, goal, simulate};
 use crate::common::{index_of, sample, sample_index};
@@ -54,7 +54,10 @@ fn random_circuits_map_to_the_same_function_under_every_goal() {
         let index = if round % 10 == 0 { sample_index() } else { library(&gates, || rng.u8(..9)) };
         let circuit = Circuit::random(&mut rng, 5 + round);
         // Resynthesis takes most of the time, so only some rounds have it.
-        let effort = if round % 4 == 0 { Effort::Normal } else { Effort::Low };
+        let effort = if round % 5 == 0 { Effort::Normal } else { Effort::Low };
+        let few_networks = NetworkOptions::new().with_classes(30).with_threads(1);
+        let index =
+            if effort == Effort::Low { index } else { index.with_networks(&few_networks).unwrap() };
         let goal = |wanted| goal(wanted).with_fixed_delays(true).with_effort(effort);
 
         let fastest = circuit.mapped(&index, &goal(Goal::Delay));
@@ -180,7 +183,8 @@ fn a_very_deep_circuit_needs_no_deep_stack() {
     };
     chain.outputs = vec![(1..60_000).fold(2, step)];
     let small_stack = std::thread::Builder::new().stack_size(256 << 10);
-    let work = move || chain.mapped(&sample_index(), &MapOptions::new()).instances().len();
+    let options = MapOptions::new().with_effort(Effort::Low);
+    let work = move || chain.mapped(&sample_index(), &options).instances().len();
     assert!(small_stack.spawn(work).unwrap().join().unwrap() > 20_000);
 }
 

@@ -120,13 +120,14 @@ impl<'a> Context<'a> {
         self.stage_delay
     }
 
-    /// A pseudo-random part of the tolerance, for the `count`th replacement of a root.
+    /// A pseudo-random part of the tolerance, for the `count`th replacement at a gate. Gates
+    /// are numbered alike whatever unused inputs the circuit has, which nets are not.
     #[inline]
-    fn bonus(&self, root: NetId, count: u32) -> f32 {
+    fn bonus(&self, gate: GateId, count: u32) -> f32 {
         if self.tolerance == 0.0 {
             return 0.0;
         }
-        let key = u64::from(root.raw()) << 32 | u64::from(count);
+        let key = u64::from(gate.raw()) << 32 | u64::from(count);
         let uniform = (xxhash_rust::xxh3::xxh3_64_with_seed(&key.to_le_bytes(), self.seed) >> 40)
             as f32
             / (1 << 24) as f32;
@@ -175,7 +176,8 @@ impl<'a, T: Timer, const WORDS: usize> Searcher<'a, T, WORDS> {
     ) -> bool {
         let Self { window, finder, completions, trials } = self;
         trials.reset();
-        let is_tie = design.driving_gate(root).is_none_or(|gate| gate.pins().len() == 0);
+        let Some(gate) = design.driver(root) else { return false };
+        let is_tie = design.gate(gate).pins().len() == 0;
         if is_tie || design.fanout(root) == 0 || !window.build(design, root, is_before) {
             return false;
         }
@@ -189,7 +191,8 @@ impl<'a, T: Timer, const WORDS: usize> Searcher<'a, T, WORDS> {
         let complement = inverters.next().filter(|_| design.fanout(root) > 1);
         let complement = complement.map(|gate| (gate.output(0), design.cells.area(gate.cell)));
 
-        let mut screening = Screening::new(context, timer, window, completions, (root, complement));
+        let mut screening =
+            Screening::new(context, timer, window, completions, (gate, root), complement);
         finder.run(window, screening.divisor_sets(), context.limits, &mut screening);
         for replacement in &screening.shortlist {
             match screening.to_patch(replacement, &mut trials.patch) {

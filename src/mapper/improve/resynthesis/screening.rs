@@ -13,7 +13,7 @@ use crate::mapper::improve::alternatives::reordered;
 use crate::mapper::improve::sizing;
 use crate::mapper::improve::trials::LEAST_GAIN;
 use crate::mapper::netlist::cells::{CellId, MAX_INPUTS};
-use crate::mapper::netlist::editable::NetId;
+use crate::mapper::netlist::editable::{GateId, NetId};
 use crate::mapper::netlist::patch::{Patch, PatchNet};
 use crate::mapper::timing::{NetOutlook, Timer};
 use crate::truth::bits::set_bits;
@@ -69,7 +69,9 @@ pub(super) struct Screening<'s, 'a, T, const WORDS: usize> {
     timer: &'s T,
     window: &'s Window<WORDS>,
     completions: &'s mut Completions<'a>,
+    /// The root, and the gate that drives it.
     root: NetId,
+    gate: GateId,
     outlook: NetOutlook,
     /// The output of an inverter that reads the root, and its area. A network that gives the root's
     /// complement makes that inverter needless.
@@ -98,7 +100,8 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
         timer: &'s T,
         window: &'s Window<WORDS>,
         completions: &'s mut Completions<'a>,
-        (root, complement): (NetId, Option<(NetId, f32)>),
+        (gate, root): (GateId, NetId),
+        complement: Option<(NetId, f32)>,
     ) -> Self {
         let outlook = timer.outlook(root);
         let mut supplies = ArrayVec::<Supply, _>::new();
@@ -135,6 +138,7 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
             window,
             completions,
             root,
+            gate,
             outlook,
             complement,
             supplies,
@@ -183,7 +187,7 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
         leaves: [u8; MAX_SUPPORT],
     ) {
         self.considered += 1;
-        let bonus = self.context.bonus(self.root, self.considered);
+        let bonus = self.context.bonus(self.gate, self.considered);
         let replacement = Replacement { cost: cost - bonus, network, leaves, bonus };
         let limit = self.context.shortlist_length;
         if replacement.cost + self.context.tolerance < self.bar {

@@ -59,6 +59,14 @@ fn both_outputs_of_a_dear_adder_may_be_rebuilt() {
     }
 }
 
+#[test]
+fn cells_without_area_do_not_multiply() {
+    let circuit = Circuit::random(&mut Rng::with_seed(12), 30);
+    let index = library(&["inv 0 y=!a", "nand 0 y=!(a*b)", "xor 5 y=a^b"], || 1);
+    let gates = circuit.mapped(&index, &goal(Goal::Area)).instances().len();
+    assert!(gates < 10 * circuit.ands.len(), "{gates}");
+}
+
 /// These are today's results, not proven optima. A change that improves one should update it.
 #[test]
 fn small_circuits_keep_their_area_and_delay() {

@@ -41,6 +41,8 @@ const WIDE_WORDS: usize = 16;
 /// With fixed delays, what a gate's delay on a critical path is worth, in typical cells. It is so
 /// little that it only settles ties.
 const SLACK_PRICE: f32 = 0.05;
+/// Gates that even the smallest netlist may gain while it wanders.
+const SPARE_GATES: usize = 16;
 /// The temperature of the first sweep and of the last, in gate delays.
 const TEMPERATURES: [f32; 2] = [0.6, 0.1];
 /// The load, in fanouts, that a net on a critical path keeps in its first tree.
@@ -117,10 +119,14 @@ impl Improver<'_> {
         );
         let mut timer = FixedTimer::new(self.constraints);
         (timer.target, timer.price) = (target, SLACK_PRICE / context.stage_delay().max(1e-20));
+        // Where some cells have next to no area, wandering would add more of them in every sweep.
+        let most_gates = 2 * design.gate_ids().len() + SPARE_GATES;
         for (number, sweep) in sweeps.iter().enumerate() {
             (self.progress)("resynthesis", number as f32 / sweeps.len() as f32);
             timer.restart(design);
-            (context.tolerance, context.seed) = (sweep.tolerance, number as u64);
+            let has_grown = design.gate_ids().len() > most_gates;
+            context.tolerance = if has_grown { 0.0 } else { sweep.tolerance };
+            context.seed = number as u64;
             match sweep.is_wide {
                 true => resynthesis::sweep(&context, &mut wide, design, &mut timer),
                 false => resynthesis::sweep(&context, &mut narrow, design, &mut timer),

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::catalogue::Catalogue;
+use super::catalogue::{self, Recipe};
 use super::classifier::Classifier;
 use super::variants::{self, VariantTable};
 use super::{Index, container, timing_sections};
@@ -99,14 +99,13 @@ impl IndexBuilder {
     /// [`Limit`](crate::ErrorKind::Limit) if a part of the index would pass 1 GiB.
     pub fn build(self) -> Result<Index> {
         let library = self.reader.finish();
-        let catalogue = Catalogue {
+        let recipe = Recipe {
             options: library.options,
             work_limit: self.work_limit,
             sources: library.sources,
-            cells: library.cells,
             has_tables: library.timing.has_tables,
         };
-        derive(catalogue, Some(library.timing), self.variant_budget, library.warnings)
+        derive(&recipe, library.cells, Some(library.timing), self.variant_budget, library.warnings)
     }
 }
 
@@ -128,21 +127,21 @@ impl Index {
     }
 }
 
-/// Derives a whole index from its catalogue and, unless it is from format version 1, its timing.
+/// Derives a whole index from its cells and, unless it is from format version 1, its timing.
 pub(super) fn derive(
-    mut catalogue: Catalogue,
+    recipe: &Recipe,
+    mut cells: Vec<Cell>,
     timing: Option<TimingRecords>,
     variant_budget: usize,
     mut warnings: Vec<Warning>,
 ) -> Result<Index> {
-    let canonicalizer = catalogue.canonicalizer();
-    let layout = Classifier::new(&mut catalogue.cells, canonicalizer, &mut warnings)
-        .lay_out(&catalogue.cells)?;
-    let table = VariantTable::build(&layout.table(), &catalogue.cells, variant_budget)?;
-    let [names, truths] = catalogue.encode()?;
+    let layout =
+        Classifier::new(&mut cells, recipe.canonicalizer(), &mut warnings).lay_out(&cells)?;
+    let table = VariantTable::build(&layout.table(), &cells, variant_budget)?;
+    let catalogue = catalogue::encode(recipe, &cells)?;
     // The index decodes its own copy.
-    drop(catalogue);
-    let mut eager = vec![(names.0, &names.1[..]), (truths.0, &truths.1)];
+    drop(cells);
+    let mut eager: Vec<_> = catalogue.iter().map(|(tag, bytes)| (*tag, &bytes[..])).collect();
     eager.extend(layout.table().sections());
     eager.extend(table.sections());
     let deferred = [table.columns_section()];

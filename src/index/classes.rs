@@ -19,10 +19,11 @@ use std::ops::Range;
 use zerocopy::little_endian::{U16, U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
+use super::catalogue::StoredCells;
 use super::container::{Container, Tag};
 use super::corrupt;
 use crate::error::Result;
-use crate::library::{Cell, Status, Timing};
+use crate::library::{Cell, Timing};
 use crate::truth::{TruthTable, word};
 
 const CLASSES: Tag = *b"CLASSES ";
@@ -154,13 +155,13 @@ impl CellOutput {
     }
 
     #[inline]
-    pub(crate) fn cell<'c>(&self, cells: &'c [Cell]) -> &'c Cell {
-        &cells[self.cell.get() as usize]
+    pub(crate) fn cell<'c>(&self, cells: &'c StoredCells<'_>) -> &'c Cell {
+        cells.get(self.cell.get() as usize)
     }
 
     /// The timing from each pin to this output.
     #[inline]
-    pub(crate) fn timings<'c>(&self, cells: &'c [Cell]) -> &'c [Timing] {
+    pub(crate) fn timings<'c>(&self, cells: &'c StoredCells<'_>) -> &'c [Timing] {
         &self.cell(cells).outputs[self.output.get() as usize].timings
     }
 }
@@ -194,7 +195,7 @@ pub(crate) struct ClassTable<'a> {
 }
 
 impl<'a> ClassTable<'a> {
-    pub(super) fn read(container: &Container<'a>, cells: &[Cell]) -> Result<Self> {
+    pub(super) fn read(container: &Container<'a>, cells: &StoredCells<'_>) -> Result<Self> {
         let table = Self {
             classes: container.section(CLASSES)?,
             forms: container.section(FORMS)?,
@@ -233,14 +234,11 @@ impl<'a> ClassTable<'a> {
             && class.shortlist.fits(1, self.shortlists.len())
     }
 
-    fn output_fits(&self, output: &CellOutput, cells: &[Cell]) -> bool {
+    fn output_fits(&self, output: &CellOutput, cells: &StoredCells<'_>) -> bool {
         let (pins, bytes) = (output.pins(), self.wirings.len());
-        let is_its_cell = |cell: &Cell| {
-            cell.status == Status::Usable
-                && cell.inputs.len() == pins
-                && (output.output.get() as usize) < cell.outputs.len()
-        };
-        cells.get(output.cell.get() as usize).is_some_and(is_its_cell)
+        let (inputs, outputs) = cells.usable_pins(output.cell.get() as usize);
+        pins == inputs
+            && (output.output.get() as usize) < outputs
             && output.assignments.count() > 0
             && output.assignments.fits(pins + 1, bytes)
             && output.pin_orders.fits(pins, bytes)
@@ -306,7 +304,7 @@ impl<'a> ClassTable<'a> {
 
     /// The area of a class's cheapest cell.
     pub(crate) fn least_area(&self, class: &Class, cells: &[Cell]) -> f64 {
-        self.outputs(class)[0].cell(cells).area
+        cells[self.outputs(class)[0].cell.get() as usize].area
     }
 
     /// For each class, its place when they are sorted by their least area and then by id.

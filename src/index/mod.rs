@@ -20,6 +20,7 @@ mod verify_tables;
 pub(crate) mod wirings;
 
 pub use builder::IndexBuilder;
+pub(crate) use catalogue::StoredCells;
 pub use open::Index;
 pub use timing::{CellTiming, FlipFlop, LibraryTiming, TimingArc};
 pub use variants::WordMatch;

@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::OnceLock;
 
-use super::catalogue::Catalogue;
+use super::catalogue::{self, Recipe, StoredCells};
 use super::container::{Container, MAGIC, Tag};
 use super::tables::Tables;
 use super::timing_sections::Places;
@@ -21,7 +21,8 @@ type Bytes = Box<dyn AsRef<[u8]> + Send + Sync>;
 struct View<'a> {
     bytes: &'a [u8],
     container: Container<'a>,
-    catalogue: Catalogue,
+    recipe: Recipe,
+    cells: StoredCells<'a>,
     tables: Tables<'a>,
 }
 
@@ -88,9 +89,9 @@ impl Index {
         let storage = Storage::try_new(bytes, |bytes| {
             let bytes = (**bytes).as_ref();
             let container = Container::read(bytes)?;
-            let catalogue = Catalogue::decode(&container)?;
-            let tables = Tables::read(&container, &catalogue.cells)?;
-            Ok::<_, Error>(View { bytes, container, catalogue, tables })
+            let (recipe, cells) = catalogue::read(&container)?;
+            let tables = Tables::read(&container, &cells)?;
+            Ok::<_, Error>(View { bytes, container, recipe, cells, tables })
         })?;
         Ok(Self { storage, warnings: Vec::new(), timing_places: OnceLock::new() })
     }
@@ -119,19 +120,22 @@ impl Index {
     }
 
     /// Every cell of the library, usable or not, in the order read. A cell's position is its id.
+    ///
+    /// In a library of over about a thousand cells, each is decoded when it is first read, which
+    /// allocates. The first call of this decodes them all.
     #[inline]
     pub fn cells(&self) -> &[Cell] {
-        &self.catalogue().cells
+        self.stored_cells().all()
     }
 
     /// The files that the index was built from.
     pub fn sources(&self) -> &[Source] {
-        &self.catalogue().sources
+        &self.recipe().sources
     }
 
     /// The options that the index was built with.
     pub fn options(&self) -> &BuildOptions {
-        &self.catalogue().options
+        &self.recipe().options
     }
 
     /// What building found worth saying. Warnings are not saved, so an opened index has none.
@@ -171,8 +175,13 @@ impl Index {
     }
 
     #[inline]
-    pub(super) fn catalogue(&self) -> &Catalogue {
-        &self.view().catalogue
+    pub(super) fn recipe(&self) -> &Recipe {
+        &self.view().recipe
+    }
+
+    #[inline(always)]
+    pub(crate) fn stored_cells(&self) -> &StoredCells<'_> {
+        &self.view().cells
     }
 
     #[inline]
@@ -182,14 +191,14 @@ impl Index {
 
     /// A canonicalizer with the work limit that the cells were classified under.
     pub(crate) fn canonicalizer(&self) -> Canonicalizer {
-        self.catalogue().canonicalizer()
+        self.recipe().canonicalizer()
     }
 }
 
 impl fmt::Debug for Index {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Index")
-            .field("cells", &self.cells().len())
+            .field("cells", &self.stored_cells().len())
             .field("classes", &self.class_count())
             .finish_non_exhaustive()
     }

@@ -26,7 +26,7 @@ impl Index {
     /// Those of [`Functions::parse`]. [`InvalidArgument`](crate::ErrorKind::InvalidArgument) for a
     /// cell without a function, and for a lone name that is nearly a cell's.
     pub fn parse(&self, text: &str, inputs: Option<usize>) -> Result<Functions> {
-        Functions::parse_among(text, inputs, Some(&Named(self.cells())))
+        Functions::parse_among(text, inputs, Some(&Named(self.stored_cells())))
     }
 
     /// As [`Functions::parse_with_care`], with the names of cells as in [`parse`](Self::parse).
@@ -36,6 +36,6 @@ impl Index {
         care: &str,
         inputs: Option<usize>,
     ) -> Result<Functions> {
-        Functions::parse_with_care_among(function, care, inputs, Some(&Named(self.cells())))
+        Functions::parse_with_care_among(function, care, inputs, Some(&Named(self.stored_cells())))
     }
 }

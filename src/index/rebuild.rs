@@ -1,6 +1,6 @@
 //! Deriving an index again with other cells barred, without its library files.
 
-use super::catalogue::Catalogue;
+use super::catalogue::Recipe;
 use super::{Index, builder, variants};
 use crate::error::{Error, Result};
 use crate::library::{BuildOptions, Globs};
@@ -28,28 +28,22 @@ impl Index {
     /// slew, gain or load than the index has, since those take the library files;
     /// [`Corrupt`](crate::ErrorKind::Corrupt) if its timing is damaged.
     pub fn rebuild(&self, options: &BuildOptions) -> Result<Self> {
-        let old = self.catalogue();
+        let old = self.recipe();
         if !old.options.has_operating_point_of(options) {
             return Err(Error::argument(format!(
                 "the index has its delays at {}; for others, build it again from its libraries",
                 old.options
             )));
         }
-        let (mut cells, mut warnings) = (old.cells.clone(), Vec::new());
+        let (mut cells, mut warnings) = (self.cells().to_vec(), Vec::new());
         Globs::new(options)?.apply(&mut cells, &mut warnings);
-        if cells == old.cells {
+        if cells == self.cells() {
             let mut same = Self::from_bytes(self.as_bytes().to_vec())?;
             same.warnings = warnings;
             return Ok(same);
         }
         let allow = Globs::new(&old.options)?.allow_in_force(&cells);
-        let catalogue = Catalogue {
-            options: old.options.followed_by(allow, options),
-            work_limit: old.work_limit,
-            sources: old.sources.clone(),
-            cells,
-            has_tables: old.has_tables,
-        };
-        builder::derive(catalogue, self.timing_records()?, variants::BUDGET, warnings)
+        let recipe = Recipe { options: old.options.followed_by(allow, options), ..old.clone() };
+        builder::derive(&recipe, cells, self.timing_records()?, variants::BUDGET, warnings)
     }
 }

@@ -13,8 +13,8 @@
 
 use std::ops::Range;
 
+use super::catalogue::StoredCells;
 use super::classes::{CellOutput, Class, ClassId, ClassTable, PhaseAssignment};
-use crate::library::Cell;
 use crate::truth::bits::set_bits;
 use crate::truth::word;
 
@@ -73,7 +73,7 @@ pub(crate) struct Shortlists {
 }
 
 impl Shortlists {
-    pub(super) fn new(classes: &ClassTable<'_>, cells: &[Cell]) -> Self {
+    pub(super) fn new(classes: &ClassTable<'_>, cells: &StoredCells<'_>) -> Self {
         let mut lists = Self::default();
         // The narrowest classes come first, and are the ones that most cuts fall in.
         for (_, class) in classes.iter().take_while(|(_, class)| class.inputs() <= word::INPUTS) {
@@ -102,7 +102,7 @@ impl Shortlists {
         classes: &ClassTable<'_>,
         class: &Class,
         output_negated: bool,
-        cells: &[Cell],
+        cells: &StoredCells<'_>,
     ) -> Place {
         let mut bindings = Vec::new();
         for output in classes.shortlist(class).map(|id| classes.output(id)) {
@@ -137,7 +137,7 @@ impl Shortlists {
         block: usize,
         lane: usize,
         (output, assignment, order): (&CellOutput, PhaseAssignment<'_>, &[u8]),
-        cells: &[Cell],
+        cells: &StoredCells<'_>,
     ) {
         let rows = &mut self.rows[place.rows.start + block * (place.inputs + 1)..];
         let negations = &mut self.negations[place.blocks.start + block];

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use super::catalogue::StoredCells;
 use super::classes::{CellOutputId, ClassId, ClassTable};
 use super::container::Container;
 use super::filter::WideFilter;
@@ -9,7 +10,6 @@ use super::group::{self, Group};
 use super::shortlists::Shortlists;
 use super::variants::VariantTable;
 use crate::error::Result;
-use crate::library::Cell;
 
 /// The first binding of a class, but for its leaves. It repeats what the class table says, so that
 /// the commonest question takes one load instead of three that wait for each other.
@@ -33,7 +33,7 @@ pub(crate) struct Tables<'a> {
 }
 
 impl<'a> Tables<'a> {
-    pub(super) fn read(container: &Container<'a>, cells: &[Cell]) -> Result<Self> {
+    pub(super) fn read(container: &Container<'a>, cells: &StoredCells<'_>) -> Result<Self> {
         let classes = ClassTable::read(container, cells)?;
         let cheapest = classes.iter().map(|(_, class)| {
             let (output, assignment) = classes.cheapest(class);

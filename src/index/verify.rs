@@ -4,7 +4,6 @@ use std::path::Path;
 
 use hashbrown::HashMap;
 
-use super::catalogue::Catalogue;
 use super::{Index, IndexBuilder, builder, variants};
 use crate::error::{Error, ErrorKind, Result};
 use crate::library::{Cell, Status};
@@ -19,15 +18,10 @@ impl Index {
     /// [`Corrupt`](ErrorKind::Corrupt), naming the first wrong entry.
     pub fn verify(&self) -> Result<()> {
         self.container().check_all()?;
+        self.stored_cells().verify()?;
         self.verify_timing()?;
-        let catalogue = Catalogue {
-            options: self.options().clone(),
-            work_limit: self.catalogue().work_limit,
-            sources: Vec::new(),
-            cells: self.cells().to_vec(),
-            has_tables: false,
-        };
-        let fresh = builder::derive(catalogue, None, variants::BUDGET, Vec::new())?;
+        let cells = self.cells().to_vec();
+        let fresh = builder::derive(self.recipe(), cells, None, variants::BUDGET, Vec::new())?;
         self.verify_tables(&fresh)?;
         self.verify_networks()
     }

@@ -54,7 +54,7 @@ impl Index {
                 || !self.wirings_hold(output, &form)
                 || !has_whole_group()
             {
-                let cell = output.cell(self.cells()).name();
+                let cell = output.cell(self.stored_cells()).name();
                 return Err(corrupt(format_args!("the wirings of cell {cell} are wrong")));
             }
         }
@@ -65,7 +65,7 @@ impl Index {
     /// and neither list repeats itself.
     fn wirings_hold(&self, output: &CellOutput, form: &TruthTable) -> bool {
         let classes = self.tables().classes;
-        let described = &output.cell(self.cells()).outputs[output.output.get() as usize];
+        let described = &output.cell(self.stored_cells()).outputs[output.output.get() as usize];
         let Some(truth) = described.truth() else { return false };
         let used = output.support.get();
         let function = support::shrink(truth, used);

@@ -19,7 +19,7 @@ pub(crate) mod timing;
 pub use cell::{Bus, Cell, Format, Input, Output, Status, Timing};
 pub use export::write_genlib;
 pub(crate) use globs::Globs;
-pub(crate) use names::Named;
+pub(crate) use names::{CellList, Named};
 pub use options::BuildOptions;
 pub(crate) use reader::Reader;
 pub use reader::Source;

@@ -7,18 +7,24 @@ use crate::truth::{CellFunction, CellNames};
 /// How many cells are offered for a name that is none.
 const SUGGESTIONS: usize = 3;
 
+/// The cells of a library. Finding one may be much cheaper than listing them all.
+pub(crate) trait CellList {
+    fn find(&self, name: &str) -> Option<&Cell>;
+
+    fn cells(&self) -> &[Cell];
+}
+
 /// The cells of a library, as the grammar of functions sees them.
-pub(crate) struct Named<'a>(pub(crate) &'a [Cell]);
+pub(crate) struct Named<'a>(pub(crate) &'a dyn CellList);
 
 impl CellNames for Named<'_> {
     fn function_of(&self, name: &str) -> Option<Result<CellFunction<'_>>> {
-        let find = |name: &str| self.0.iter().find(|cell| cell.name == name);
-        if let Some(cell) = find(name) {
+        if let Some(cell) = self.0.find(name) {
             return Some(function(cell, None));
         }
         // Timing tools write `CELL/PIN`.
         let (cell, pin) = name.rsplit_once(['.', '/'])?;
-        let cell = find(cell)?;
+        let cell = self.0.find(cell)?;
         // In `CELL.Y & x`, what follows the dot is more than a pin's name.
         let is_pin = cell.outputs.iter().any(|output| output.name == pin)
             || pin.chars().all(|c| c.is_alphanumeric() || c == '_');
@@ -42,8 +48,12 @@ impl CellNames for Named<'_> {
             let changes = changes.filter(|&changes| changes <= most_changes);
             changes.or_else(|| is_part().then_some(1)).map(|changes| (changes, other.len()))
         };
-        let mut near: Vec<_> =
-            self.0.iter().filter_map(|cell| Some((closeness(cell)?, cell.name()))).collect();
+        let mut near: Vec<_> = self
+            .0
+            .cells()
+            .iter()
+            .filter_map(|cell| Some((closeness(cell)?, cell.name())))
+            .collect();
         near.sort_unstable();
         near.into_iter().take(SUGGESTIONS).map(|(_, name)| name).collect()
     }

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::literals::{Packed, Shape};
+use crate::index::StoredCells;
 use crate::library::{Cell, Output};
 use crate::truth::word;
 
@@ -16,7 +17,8 @@ use crate::truth::word;
 /// It displays as `Y = !nand2(A=a, B=!b)`, with leaves named `a`, `b`, `c`, ...
 #[derive(Clone, Copy)]
 pub struct Binding<'a> {
-    pub(super) cell: &'a Cell,
+    /// The cell is not looked up until it is read, since many callers need only its id.
+    cells: &'a StoredCells<'a>,
     pub(super) cell_id: u32,
     pub(super) output_id: u32,
     /// The number of pins, and whether the output gives the complement of the cut.
@@ -28,21 +30,19 @@ pub struct Binding<'a> {
 impl<'a> Binding<'a> {
     #[inline(always)]
     pub(super) fn new(
-        cells: &'a [Cell],
+        cells: &'a StoredCells<'a>,
         cell_id: u32,
         output_id: u32,
         shape: Shape,
         literals: Packed,
     ) -> Self {
-        let cell = &cells[cell_id as usize];
-        debug_assert_eq!(cell.inputs.len(), shape.count());
-        Self { cell, cell_id, output_id, shape, literals }
+        Self { cells, cell_id, output_id, shape, literals }
     }
 
     /// The cell.
     #[inline]
     pub fn cell(&self) -> &'a Cell {
-        self.cell
+        self.cells.get(self.cell_id())
     }
 
     /// The cell's position in [`Index::cells`](crate::Index::cells).
@@ -54,7 +54,7 @@ impl<'a> Binding<'a> {
     /// The output that computes the cut.
     #[inline]
     pub fn output(&self) -> &'a Output {
-        &self.cell.outputs[self.output_id()]
+        &self.cell().outputs[self.output_id()]
     }
 
     /// The output's position in [`Cell::outputs`].
@@ -72,29 +72,49 @@ impl<'a> Binding<'a> {
     /// The cell's area, without any inverters that the negations call for.
     #[inline]
     pub fn area(&self) -> f64 {
-        self.cell.area
+        self.cell().area
     }
 
     /// What drives each input pin, in the order of [`Cell::inputs`].
     #[inline]
     pub fn pins(&self) -> impl ExactSizeIterator<Item = Pin<'a>> + use<'a> {
-        let Self { cell, output_id, shape, literals, .. } = *self;
-        Pins { cell, output_id, first: 0, left: !(u32::MAX << shape.count()), literals }
+        let left = !(u32::MAX << self.shape.count());
+        Pins { owner: self.owner(), first: 0, left, literals: self.literals }
     }
 
     /// What drives the input pin at this position of [`Cell::inputs`], if there is one.
     #[inline]
     pub fn pin(&self, position: usize) -> Option<Pin<'a>> {
-        let (cell, output_id, pin) = (self.cell, self.output_id, position as u8);
-        let found = Pin { cell, output_id, pin, literal: self.literals.get(pin) };
+        let pin = position as u8;
+        let found = Pin { owner: self.owner(), pin, literal: self.literals.get(pin) };
         (position < self.shape.count()).then_some(found)
+    }
+
+    #[inline(always)]
+    fn owner(&self) -> Owner<'a> {
+        Owner { cells: self.cells, cell_id: self.cell_id, output_id: self.output_id }
+    }
+}
+
+/// The cell output whose binding a pin is part of.
+#[derive(Clone, Copy)]
+struct Owner<'a> {
+    cells: &'a StoredCells<'a>,
+    cell_id: u32,
+    output_id: u32,
+}
+
+impl<'a> Owner<'a> {
+    #[inline]
+    fn cell(self) -> &'a Cell {
+        self.cells.get(self.cell_id as usize)
     }
 }
 
 impl PartialEq for Binding<'_> {
     fn eq(&self, other: &Self) -> bool {
         let wiring = |b: &Self| (b.cell_id, b.output_id, b.shape, b.literals);
-        wiring(self) == wiring(other) && self.cell.name == other.cell.name
+        wiring(self) == wiring(other) && self.cell().name == other.cell().name
     }
 }
 
@@ -108,8 +128,7 @@ impl fmt::Debug for Binding<'_> {
 
 /// The iterator of [`Binding::pins`].
 struct Pins<'a> {
-    cell: &'a Cell,
-    output_id: u32,
+    owner: Owner<'a>,
     /// The position of the next pin.
     first: u8,
     /// A bit for each pin that is left, from the lowest. Given a count instead, the compiler unrolls
@@ -123,13 +142,8 @@ impl<'a> Pins<'a> {
     /// One of the next eight pins, if there are that many.
     #[inline(always)]
     fn peek(&self, nth: u8) -> Option<Pin<'a>> {
-        let (cell, output_id, literal) = (self.cell, self.output_id, self.literals.get(nth));
-        (self.left >> nth & 1 == 1).then_some(Pin {
-            cell,
-            output_id,
-            pin: self.first + nth,
-            literal,
-        })
+        let pin = Pin { owner: self.owner, pin: self.first + nth, literal: self.literals.get(nth) };
+        (self.left >> nth & 1 == 1).then_some(pin)
     }
 
     #[inline(always)]
@@ -179,8 +193,7 @@ impl ExactSizeIterator for Pins<'_> {}
 /// An input pin of a [`Binding`], and the leaf that drives it.
 #[derive(Clone, Copy)]
 pub struct Pin<'a> {
-    cell: &'a Cell,
-    output_id: u32,
+    owner: Owner<'a>,
     pin: u8,
     literal: u8,
 }
@@ -189,7 +202,7 @@ impl<'a> Pin<'a> {
     /// The pin's name.
     #[inline]
     pub fn name(&self) -> &'a str {
-        &self.cell.inputs[usize::from(self.pin)].name
+        &self.owner.cell().inputs[usize::from(self.pin)].name
     }
 
     /// The leaf that drives the pin: an input number of the cut's truth table.
@@ -207,7 +220,8 @@ impl<'a> Pin<'a> {
     /// The delay from this pin to the binding's output.
     #[inline]
     pub fn delay(&self) -> f64 {
-        self.cell.outputs[self.output_id as usize].timings[usize::from(self.pin)].delay
+        let output = &self.owner.cell().outputs[self.owner.output_id as usize];
+        output.timings[usize::from(self.pin)].delay
     }
 }
 

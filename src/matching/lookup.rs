@@ -19,7 +19,8 @@ use crate::truth::{TruthTable, support, word};
 impl Index {
     /// Finds the cells that compute `cut`, whose inputs are the leaves.
     ///
-    /// Up to six leaves, this takes no lock, allocates nothing and cannot fail.
+    /// Up to six leaves, this takes no lock, allocates nothing and cannot fail. In a very large
+    /// library, the first reading of a [cell](Self::cells) does allocate.
     ///
     /// ```
     /// let index = npnidx::Index::open_or_build("libraries/sample.lib")?;

@@ -197,7 +197,13 @@ impl<'a> Matches<'a> {
         let negated = self.shape.output_negated() ^ cheapest.output_negated;
         let shape = Shape::new(cheapest.pins as usize, negated);
         let literals = Packed::narrow(self.cheapest_literals);
-        Some(Binding::new(self.index.cells(), cheapest.cell, cheapest.output, shape, literals))
+        Some(Binding::new(
+            self.index.stored_cells(),
+            cheapest.cell,
+            cheapest.output,
+            shape,
+            literals,
+        ))
     }
 
     /// Binds phase assignment number `row` of one of [`cell_outputs`](Self::cell_outputs), for a
@@ -214,7 +220,13 @@ impl<'a> Matches<'a> {
     #[inline(always)]
     fn binding_of(&self, output: &CellOutput, negates_form: bool, on_pins: Packed) -> Binding<'a> {
         let shape = Shape::new(output.pins(), self.shape.output_negated() ^ negates_form);
-        Binding::new(self.index.cells(), output.cell.get(), output.output.get(), shape, on_pins)
+        Binding::new(
+            self.index.stored_cells(),
+            output.cell.get(),
+            output.output.get(),
+            shape,
+            on_pins,
+        )
     }
 }
 

@@ -11,9 +11,9 @@ use super::Binding;
 use super::literals::{Literals, Packed, Shape};
 use super::pin_search::{Demand, MAX_LEAVES, PinSearch};
 use crate::error::{Error, ErrorKind, Result};
-use crate::index::Index;
 use crate::index::group::PINS;
 use crate::index::wirings::Negations;
+use crate::index::{Index, StoredCells};
 use crate::library::Cell;
 use crate::truth::bits::set_bits;
 use crate::truth::support;
@@ -78,13 +78,13 @@ impl Index {
     /// [`Limit`](ErrorKind::Limit) past 8 functions or 16 leaves that matter, and
     /// [`WorkLimit`](ErrorKind::WorkLimit) if the search does not end within seconds.
     pub fn lookup_multi(&self, cuts: &[TruthTable]) -> Result<Vec<MultiBinding<'_>>> {
-        let query = Query::new(cuts)?;
+        let (query, cells) = (Query::new(cuts)?, self.stored_cells());
         // For each function, the outputs in its class by cell.
         let mut candidates = Vec::new();
         for matches in self.lookup_batch(cuts)? {
             let ids = matches.cell_outputs().iter().map(|o| (o.cell.get(), o.output.get()));
             let mut outputs: Vec<_> = ids.collect();
-            outputs.retain(|&(cell, _)| self.cells()[cell as usize].outputs.len() >= cuts.len());
+            outputs.retain(|&(cell, _)| cells.get(cell as usize).outputs.len() >= cuts.len());
             outputs.sort_unstable();
             candidates.push(outputs);
         }
@@ -96,7 +96,7 @@ impl Index {
                 outputs[first..].iter().take_while(|o| o.0 == id).map(|o| o.1).collect()
             };
             let options: Vec<Vec<u32>> = candidates.iter().map(of_cell).collect();
-            search.choose_outputs(id, &self.cells()[id as usize], &options, &mut Vec::new())?;
+            search.choose_outputs(id, cells, &options, &mut Vec::new())?;
         }
         search.found.sort_by(|a, b| a.area().total_cmp(&b.area()));
         Ok(search.found)
@@ -165,25 +165,31 @@ impl<'a> CellSearch<'a, '_> {
     fn choose_outputs(
         &mut self,
         id: u32,
-        cell: &'a Cell,
+        cells: &'a StoredCells<'a>,
         options: &[Vec<u32>],
         chosen: &mut Vec<u32>,
     ) -> Result<()> {
         self.steps = self.steps.checked_sub(CHOICE_STEPS).ok_or_else(out_of_steps)?;
         let Some(outputs) = options.get(chosen.len()) else {
-            return self.assign_pins(id, cell, chosen);
+            return self.assign_pins(id, cells, chosen);
         };
         for &output in outputs {
             if !chosen.contains(&output) {
                 chosen.push(output);
-                self.choose_outputs(id, cell, options, chosen)?;
+                self.choose_outputs(id, cells, options, chosen)?;
                 chosen.pop();
             }
         }
         Ok(())
     }
 
-    fn assign_pins(&mut self, cell_id: u32, cell: &'a Cell, chosen: &[u32]) -> Result<()> {
+    fn assign_pins(
+        &mut self,
+        cell_id: u32,
+        cells: &'a StoredCells<'a>,
+        chosen: &[u32],
+    ) -> Result<()> {
+        let cell = cells.get(cell_id as usize);
         let Query { cuts, signatures } = self.query;
         let outputs = Shrunk::new(chosen.iter().filter_map(|&o| cell.outputs[o as usize].truth()));
         if outputs.inputs.len() != cuts.inputs.len() {
@@ -208,7 +214,7 @@ impl<'a> CellSearch<'a, '_> {
                     let literals = on_all_pins(found, cuts, &outputs, cell.inputs.len());
                     let bind = |(function, &output_id)| {
                         let shape = Shape::new(cell.inputs.len(), negated(function));
-                        Binding { cell, cell_id, output_id, shape, literals }
+                        Binding::new(cells, cell_id, output_id, shape, literals)
                     };
                     let outputs = chosen.iter().enumerate().map(bind).collect();
                     self.found.push(MultiBinding { outputs });

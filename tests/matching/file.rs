@@ -137,10 +137,11 @@ fn a_forged_index_never_panics_and_verify_catches_its_wrong_answers() {
         .collect();
     assert!(exercise(&original, &cuts));
     let tags = [
-        "CATALOG", "FORMS", "CLASSES", "MEMBERS", "SHORT", "WIRINGS", "VARIANTS", "PILOTS", "SLOTS",
+        "CATALOG", "CELLS", "CELLDATA", "FORMS", "CLASSES", "MEMBERS", "SHORT", "WIRINGS",
+        "VARIANTS", "PILOTS", "SLOTS",
     ];
     let mut ranges = tags.map(|tag| section(bytes, tag)).to_vec();
-    ranges.extend([section(bytes, "COLUMNS"), 20..32 + 11 * 24]);
+    ranges.extend([section(bytes, "COLUMNS"), 20..32 + 12 * 24]);
     let (mut opened, mut wrong) = (0, 0);
     for round in 0..6000 {
         let mut forged = bytes.to_vec();
@@ -157,6 +158,52 @@ fn a_forged_index_never_panics_and_verify_catches_its_wrong_answers() {
         }
     }
     assert!(opened > 1000 && wrong > 500, "{opened} opened, {wrong} wrong");
+}
+
+/// [`SMALL`] after so many inverters that cells are decoded only when they are asked for.
+fn large_library() -> String {
+    let padding = "x".repeat(500);
+    let inverter = |i| format!("GATE inv{padding}{i} {} y=!a; PIN * INV 1 9 1 0 1 0\n", 5 + i);
+    (0..600).map(inverter).collect::<String>() + SMALL
+}
+
+#[test]
+fn a_large_index_gives_the_same_cells_one_by_one_as_all_together() {
+    let bytes = index_of(&large_library()).as_bytes().to_vec();
+    let [one_by_one, together] = [(); 2].map(|()| Index::from_bytes(bytes.clone()).unwrap());
+    let (cells, small) = (together.cells(), index_of(SMALL));
+    assert_eq!(&cells[600..], small.cells());
+    let mut seen = 0;
+    for name in ["inv", "nand", "ha.s", "and7"] {
+        let cut = &one_by_one.parse(name, None).unwrap().tables()[0].clone();
+        for binding in one_by_one.lookup(cut).unwrap().bindings() {
+            assert_eq!(binding.cell(), &cells[binding.cell_id()]);
+            binding.check(cut).unwrap();
+            seen += 1;
+        }
+    }
+    assert!(seen > 600);
+    assert_eq!(one_by_one.cells(), cells);
+    one_by_one.verify().unwrap();
+}
+
+#[test]
+fn a_forged_cell_of_a_large_index_never_panics_and_verify_catches_it() {
+    let (original, small) = (index_of(&large_library()), index_of(SMALL));
+    let bytes = original.as_bytes();
+    let cuts = ["7", "6", "8", "a&b&c&d&e&f&g"].map(|text| text.parse().unwrap());
+    let (records, mut malformed) = (section(bytes, "CELLDATA"), 0);
+    for at in records.end - section(small.as_bytes(), "CELLDATA").len()..records.end {
+        let mut forged = bytes.to_vec();
+        forged[at] = 255;
+        let index = Index::from_bytes(sealed(forged)).unwrap();
+        exercise(&index, &cuts);
+        if index.cells()[600..].iter().any(|cell| cell.name().is_empty()) {
+            malformed += 1;
+            assert_eq!(index.verify().unwrap_err().kind(), ErrorKind::Corrupt);
+        }
+    }
+    assert!(malformed > 50, "{malformed} malformed");
 }
 
 #[test]

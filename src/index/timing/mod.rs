@@ -62,7 +62,7 @@ impl Index {
     /// genlib's or a host's intrinsic delays and slopes, and no slews; or the index is of format
     /// version 1.
     pub fn has_tables(&self) -> bool {
-        self.catalogue().has_tables
+        self.recipe().has_tables
     }
 
     /// A copy of the timing records, to derive another index from. `None` if there are none.

@@ -57,6 +57,7 @@ use self::hash::{Bucket, Hasher};
 use self::slot::{Slot, key_of};
 pub use self::word_match::WordMatch;
 pub(crate) use self::word_match::{compose, compose_assignment, pack};
+use super::catalogue::StoredCells;
 use super::classes::ClassTable;
 use super::container::{Container, Tag};
 use super::corrupt;
@@ -129,12 +130,12 @@ impl<'a> VariantTable<'a> {
     pub(super) fn read(
         container: &Container<'a>,
         classes: &ClassTable<'_>,
-        cells: &[Cell],
+        cells: &StoredCells<'_>,
     ) -> Result<Self> {
         let header = container.section::<u8>(HEADER)?;
         if let Ok(header) = version1::Header::ref_from_bytes(header) {
             let (variants, width) = version1::variants(header, container.section(SLOTS)?, classes)?;
-            return Self::of_variants(&variants, width, classes, cells);
+            return Self::of_variants(&variants, width, classes, cells.all());
         }
         let header = Header::read_from_bytes(header)
             .map_err(|_| corrupt("its variant table has no header"))?;

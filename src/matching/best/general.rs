@@ -24,7 +24,7 @@ pub(super) fn best<'a>(
     leaves: &[[Signal; 2]],
     goal: Goal,
 ) -> Option<(Binding<'a>, Signal)> {
-    let (tables, cells) = (matches.index.tables(), matches.index.cells());
+    let (tables, cells) = (matches.index.tables(), matches.index.stored_cells());
     let on_inputs = matches.literals.unpack();
     let signal_of = |literal: u8| {
         let leaf_literal = usize::from(literals::substitute(literal, &on_inputs));

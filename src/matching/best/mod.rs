@@ -108,7 +108,8 @@ impl<'a> Matches<'a> {
         let pins = usize::from(entry.pins);
         let on_pins = Packed::narrow(compose(self.literals.low, pack(&entry.literals), pins));
         let shape = Shape::new(pins, output_negated);
-        let binding = Binding::new(self.index.cells(), entry.cell, entry.output, shape, on_pins);
+        let binding =
+            Binding::new(self.index.stored_cells(), entry.cell, entry.output, shape, on_pins);
         Some(Choice { binding, signal })
     }
 }

@@ -173,7 +173,8 @@ impl<'a> Matches<'a> {
         let mut best = None;
         for id in class.output_ids() {
             let output = tables.classes.output(id);
-            let (area, support) = (output.cell(self.index.cells()).area, output.support.get());
+            let (area, support) =
+                (output.cell(self.index.stored_cells()).area, output.support.get());
             let timing = library.cell(output.cell.get() as usize);
             let loaded = LoadedOutput::new(timing, output.output.get() as usize, load);
             let is_overloaded = loaded.is_overloaded();

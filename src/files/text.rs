@@ -8,7 +8,7 @@
 use std::borrow::Cow;
 use std::io::{self, BufRead, Cursor, Read};
 
-use xxhash_rust::xxh3::Xxh3Default;
+use twox_hash::XxHash3_128;
 
 use super::gzip::{self, Unzipped};
 use super::peek::{Peeked, malformed, peek, peeked};
@@ -86,7 +86,7 @@ impl<R: Read> TextReader<R> {
 
     /// The hash of the decompressed bytes so far.
     pub fn hash(&self) -> u128 {
-        self.input.get_ref().1.hash.digest128()
+        self.input.get_ref().1.hash.finish_128()
     }
 }
 
@@ -112,13 +112,13 @@ impl<R: Read> Read for TextReader<R> {
 
 struct Hashed<R> {
     bytes: Unzipped<R>,
-    hash: Box<Xxh3Default>,
+    hash: Box<XxHash3_128>,
 }
 
 impl<R: Read> Read for Hashed<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.bytes.read(buffer)?;
-        self.hash.update(&buffer[..count]);
+        self.hash.write(&buffer[..count]);
         Ok(count)
     }
 }

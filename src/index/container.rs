@@ -12,7 +12,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+use twox_hash::XxHash3_64;
 use zerocopy::little_endian::{U32, U64};
 use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
@@ -131,7 +131,7 @@ pub(super) fn write_around(
     };
     file[..table.start].copy_from_slice(header.as_bytes());
     file[table].copy_from_slice(entries.as_bytes());
-    let checksum = xxh3_64(&file[CHECKED_FROM..head_length]);
+    let checksum = XxHash3_64::oneshot(&file[CHECKED_FROM..head_length]);
     file[MAGIC.len()..CHECKED_FROM].copy_from_slice(&checksum.to_le_bytes());
     file
 }
@@ -159,7 +159,7 @@ fn prepend(start: &[u8], mut bytes: Vec<u8>) -> Vec<u8> {
 
 /// The block's number is the seed, so that a block in the wrong place fails too.
 fn block_sum(number: usize, block: &[u8]) -> U64 {
-    U64::new(xxh3_64_with_seed(block, number as u64))
+    U64::new(XxHash3_64::oneshot_with_seed(number as u64, block))
 }
 
 #[cold]
@@ -207,7 +207,9 @@ impl<'a> Container<'a> {
             None => file.len()..file.len(),
         };
         let table_end = size_of::<Header>() + size_of_val(entries);
-        if tail.start < table_end || header.checksum != xxh3_64(&file[CHECKED_FROM..tail.start]) {
+        if tail.start < table_end
+            || header.checksum != XxHash3_64::oneshot(&file[CHECKED_FROM..tail.start])
+        {
             return Err(corrupt("its checksum is wrong"));
         }
         // The sums need no checksum of their own: a damaged one fails its block.

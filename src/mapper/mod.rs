@@ -62,7 +62,7 @@ use self::netlist::boundary::{Boundary, Logic};
 use self::netlist::cells::Cells;
 use self::netlist::check;
 use self::timing::arcs::Arcs;
-use crate::{Index, Networks, Result, Warning};
+use crate::{Index, Result, Warning};
 
 /// How far a call of [`map_with_progress`] has got.
 #[derive(Clone, Copy, Debug)]
@@ -115,16 +115,17 @@ pub fn map_with_progress<'a>(
         let typical = arcs.typical_gate(&cells, &setup::small_sizes(&cells, &placeable, 0.0));
         Tables { arcs, typical }
     });
+    let threads = parallel::thread_count(options.threads);
     let job = Job {
         aig,
         options,
         cells: &cells,
         placeable,
         tables,
-        networks: (options.effort > Effort::Low).then(|| Networks::new(index)).transpose()?,
+        networks: setup::networks(index, options.effort, threads)?,
         constraints: setup::constraints(&boundary, options, timing)?,
         ports: setup::ports(&boundary),
-        threads: parallel::thread_count(options.threads),
+        threads,
         progress: &|pass, done| progress(Progress { pass, fraction: done.into() }),
     };
     let target = setup::target(options);

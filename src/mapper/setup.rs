@@ -5,12 +5,13 @@ use hashbrown::{HashMap, HashSet};
 use super::cover::extract::Ports;
 use super::netlist::boundary::Boundary;
 use super::netlist::cells::{CellId, Cells, MAX_INPUTS, MAX_OUTPUTS};
-use super::options::MapOptions;
+use super::options::{Effort, MapOptions};
 use super::timing::constraints::{
     CellPin, Constraints, Driver, LONG_AGO, SinkConstraint, SourceConstraint,
 };
 use crate::{
-    Cell, Edge, Error, Goal, Index, LibraryTiming, Result, Role, Status, TruthTable, Warning,
+    Cell, Edge, Error, Goal, Index, LibraryTiming, NetworkOptions, Networks, Result, Role, Status,
+    TruthTable, Warning,
 };
 
 /// Cells that a warning names before it only counts the rest.
@@ -232,4 +233,17 @@ pub(super) fn ports(boundary: &Boundary<'_, '_>) -> Ports {
         constant_source: (0..aig.sources().count())
             .find(|source| clocks.binary_search(source).is_err()),
     }
+}
+
+/// The networks to map with: none at low effort, and else those that the index stores or a small set.
+pub(super) fn networks(
+    index: &Index,
+    effort: Effort,
+    threads: usize,
+) -> Result<Option<Networks<'_>>> {
+    Ok(match effort {
+        Effort::Low => None,
+        _ if index.has_networks() => Some(Networks::new(index)?),
+        _ => Some(Networks::derive(index, &NetworkOptions::small().with_threads(threads))),
+    })
 }

@@ -72,14 +72,15 @@ impl<'a> Binding<'a> {
     /// The cell's area, without any inverters that the negations call for.
     #[inline]
     pub fn area(&self) -> f64 {
-        self.cell().area
+        self.cells.area(self.cell_id())
     }
 
     /// What drives each input pin, in the order of [`Cell::inputs`].
     #[inline]
     pub fn pins(&self) -> impl ExactSizeIterator<Item = Pin<'a>> + use<'a> {
-        let left = !(u32::MAX << self.shape.count());
-        Pins { owner: self.owner(), first: 0, left, literals: self.literals }
+        let count = self.shape.count() as u8;
+        let (left, literals) = (Pins::bits_of_word(count), self.literals);
+        Pins { owner: self.owner(), count, first: 0, left, literals }
     }
 
     /// What drives the input pin at this position of [`Cell::inputs`], if there is one.
@@ -126,31 +127,32 @@ impl fmt::Debug for Binding<'_> {
     }
 }
 
-/// The iterator of [`Binding::pins`].
+/// The iterator of [`Binding::pins`]. It works through one word of literals at a time, so that a
+/// narrow cell pays nothing for the wide ones.
 struct Pins<'a> {
     owner: Owner<'a>,
+    count: u8,
     /// The position of the next pin.
     first: u8,
-    /// A bit for each pin that is left, from the lowest. Given a count instead, the compiler unrolls
-    /// a caller's loop into several, and the end of each is mispredicted.
-    left: u32,
+    /// A bit for each pin that is left in the low word, from the lowest. Given a count instead, the
+    /// compiler unrolls a caller's loop into several, and the end of each is mispredicted.
+    left: u8,
     /// Of the pins that are left.
     literals: Packed,
 }
 
 impl<'a> Pins<'a> {
-    /// One of the next eight pins, if there are that many.
+    /// A bit for each of the first eight of so many pins.
+    #[inline(always)]
+    fn bits_of_word(pins: u8) -> u8 {
+        !(u32::MAX << pins) as u8
+    }
+
+    /// One of the pins in the low word, if there are that many.
     #[inline(always)]
     fn peek(&self, nth: u8) -> Option<Pin<'a>> {
         let pin = Pin { owner: self.owner, pin: self.first + nth, literal: self.literals.get(nth) };
         (self.left >> nth & 1 == 1).then_some(pin)
-    }
-
-    #[inline(always)]
-    fn advance(&mut self, count: u8) {
-        self.first += count;
-        self.left >>= count;
-        self.literals = self.literals.without_first(count);
     }
 }
 
@@ -159,32 +161,41 @@ impl<'a> Iterator for Pins<'a> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Pin<'a>> {
+        if self.left == 0 && self.first < self.count {
+            std::hint::cold_path();
+            self.literals = self.literals.without_low();
+            self.left = Self::bits_of_word(self.count - self.first);
+        }
         let pin = self.peek(0)?;
-        self.advance(1);
+        self.first += 1;
+        self.left >>= 1;
+        self.literals.low >>= 8;
         Some(pin)
     }
 
     #[inline]
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let count = self.left.trailing_ones() as usize;
+        let count = usize::from(self.count - self.first);
         (count, Some(count))
     }
 
-    /// Takes six pins at a time, which is all that most cells have. Where `step` is simple, as in a
-    /// sum, the compiler then needs no branch that depends on their number.
+    /// Most cells have at most six pins. Where `step` is simple, as in a sum, the compiler needs no
+    /// branch that depends on their number.
     #[inline(always)]
-    fn fold<B, F: FnMut(B, Pin<'a>) -> B>(mut self, mut result: B, mut step: F) -> B {
-        loop {
-            for nth in 0..word::INPUTS as u8 {
-                if let Some(pin) = self.peek(nth) {
-                    result = step(result, pin);
-                }
+    fn fold<B, F: FnMut(B, Pin<'a>) -> B>(self, mut result: B, mut step: F) -> B {
+        if usize::from(self.count) > word::INPUTS {
+            std::hint::cold_path();
+            for pin in self {
+                result = step(result, pin);
             }
-            self.advance(word::INPUTS as u8);
-            if self.left == 0 {
-                return result;
+            return result;
+        }
+        for nth in 0..word::INPUTS as u8 {
+            if let Some(pin) = self.peek(nth) {
+                result = step(result, pin);
             }
         }
+        result
     }
 }
 

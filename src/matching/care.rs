@@ -254,5 +254,5 @@ fn empty_care_set() -> Error {
 
 /// Stands for a table in the set of completions, which would otherwise hold 8 KiB for each.
 fn fingerprint(table: &TruthTable) -> u128 {
-    xxhash_rust::xxh3::xxh3_128(zerocopy::IntoBytes::as_bytes(table.words()))
+    twox_hash::XxHash3_128::oneshot(zerocopy::IntoBytes::as_bytes(table.words()))
 }

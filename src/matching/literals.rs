@@ -45,15 +45,10 @@ impl Packed {
         (word >> (position % 8 * 8)) as u8
     }
 
-    /// The list without its first `count` literals, from 1 to 7.
+    /// The list without the literals of its low word.
     #[inline(always)]
-    pub(super) fn without_first(self, count: u8) -> Self {
-        let (Self { low, middle, high }, bits) = (self, 8 * count);
-        Self {
-            low: low >> bits | middle << (64 - bits),
-            middle: middle >> bits | high << (64 - bits),
-            high: high >> bits,
-        }
+    pub(super) fn without_low(self) -> Self {
+        Self { low: self.middle, middle: self.high, high: 0 }
     }
 
     #[inline]

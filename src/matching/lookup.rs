@@ -89,13 +89,15 @@ impl Index {
     #[inline(always)]
     fn lookup_narrow(&self, leaves: usize, bits: u64) -> Matches<'_> {
         let bits = word::repeat(leaves, bits);
-        let (class, answer) = if leaves <= self.tables().variants.width() {
-            let (hit, answer) = self.tables().variants.probe(bits);
-            (select_unpredictable(hit, answer.class(), ClassId::NONE), answer)
+        let table = &self.tables().variants;
+        let ((class, answer), is_likely) = if leaves <= table.width() {
+            let (hit, answer) = table.probe(bits);
+            let class = select_unpredictable(hit, answer.class(), ClassId::NONE);
+            ((class, answer), table.may_have(bits))
         } else {
-            self.lookup_past_table(leaves, bits)
+            (self.lookup_past_table(leaves, bits), true)
         };
-        Matches::of_word(self, class, leaves, answer)
+        Matches { is_likely: is_likely.into(), ..Matches::of_word(self, class, leaves, answer) }
     }
 
     /// Looks up a repeated word in a library whose narrow classes outgrew the variant table. The

@@ -17,7 +17,6 @@ use crate::index::group::{IDENTITY, PINS};
 use crate::index::variants::{compose, compose_assignment};
 use crate::index::{Index, WordMatch};
 use crate::npn::Transform;
-use crate::truth::bits::set_bits;
 use crate::truth::{TruthTable, word};
 
 /// The cells that compute a cut: its NPN class in the index, and how the cut maps onto it.
@@ -42,7 +41,9 @@ pub struct Matches<'a> {
     pub(super) literals: Packed,
     /// The leaf literal on each pin of the first binding, a byte each, if it has at most six pins.
     /// It follows from `literals`, but the variant table has it ready.
-    cheapest_literals: u64,
+    pub(super) cheapest_literals: u64,
+    /// 0 for most misses, and for no hit. See [`Self::is_miss`].
+    pub(super) is_likely: u32,
 }
 
 impl<'a> Matches<'a> {
@@ -52,7 +53,7 @@ impl<'a> Matches<'a> {
             Some(class) => compose_assignment(literals.low, classes.cheapest(class).1),
             None => 0,
         };
-        Self { index, class, shape, literals, cheapest_literals }
+        Self { index, class, shape, literals, cheapest_literals, is_likely: 1 }
     }
 
     /// The class is given apart from the answer, since only the caller knows whether it is a hit.
@@ -69,6 +70,7 @@ impl<'a> Matches<'a> {
             shape: Shape::new(leaves, answer.form_negated()),
             literals: Packed::narrow(answer.form_literals()),
             cheapest_literals: answer.cheapest_literals(),
+            is_likely: 1,
         }
     }
 
@@ -94,6 +96,21 @@ impl<'a> Matches<'a> {
         self.class == ClassId::NONE
     }
 
+    /// As [`is_empty`](Self::is_empty), for code that branches on the answer. That branch is
+    /// mispredicted often, so it goes by the table's first load. The second seldom overturns it.
+    #[inline(always)]
+    pub(super) fn is_miss(&self) -> bool {
+        if self.is_likely == 0 {
+            return true;
+        }
+        if self.is_empty() {
+            // Without this, the compiler would make one late branch of the two.
+            std::hint::cold_path();
+            return true;
+        }
+        false
+    }
+
     /// The number of the cut's class, below [`Index::class_count`].
     ///
     /// With [`form`](Self::form) and [`transform`](Self::transform), it lets a mapper prepare its
@@ -114,19 +131,8 @@ impl<'a> Matches<'a> {
     /// It has the cut's width, so [`widen`](TruthTable::widen) the form to apply it. Inputs past
     /// the form's own take the leaves that the cut ignores.
     pub fn transform(&self) -> Option<Transform> {
-        let (inputs, width) = (self.class()?.inputs(), self.shape.count());
-        let mut leaves = [0; PINS];
-        let (mut negations, mut ignored) = (0, (1u32 << width) - 1);
-        for (input, &literal) in self.literals.unpack()[..inputs].iter().enumerate() {
-            leaves[input] = usize::from(literal >> 1);
-            negations |= u32::from(literal & 1) << input;
-            ignored &= !(1 << (leaves[input] % PINS));
-        }
-        for (entry, leaf) in leaves[inputs..].iter_mut().zip(set_bits(ignored)) {
-            *entry = leaf;
-        }
-        // Only the literals of a forged index can fail to be a transform.
-        Transform::new(&leaves[..width.max(inputs)], negations, self.shape.output_negated()).ok()
+        let literals = &self.literals.unpack()[..self.class()?.inputs()];
+        Transform::onto_leaves(literals, self.shape.count(), self.shape.output_negated())
     }
 
     /// One binding per cell output and *phase assignment*: a distinct choice of which leaves, and
@@ -187,7 +193,7 @@ impl<'a> Matches<'a> {
     /// The first of [`bindings`](Self::bindings).
     #[inline(always)]
     fn cheapest(&self) -> Option<Binding<'a>> {
-        if self.is_empty() {
+        if self.is_miss() {
             return None;
         }
         let cheapest = self.index.tables().cheapest(self.class)?;

@@ -7,9 +7,11 @@ use std::fmt;
 use std::hint::select_unpredictable;
 use std::sync::atomic::Ordering;
 
+use super::classify::inputs_of;
 use super::network::Network;
 use super::tables::{NetworkRecord, Tables};
 use super::wiring::{Signals, Wiring};
+use crate::Transform;
 
 /// Areas and delays within this ratio are equal but for rounding.
 const ROUNDING: f64 = 1.0 + 1e-9;
@@ -34,6 +36,17 @@ impl<'a> NetworkMatches<'a> {
     #[inline]
     pub fn class(&self) -> Option<usize> {
         (self.class != Self::NO_CLASS).then_some(self.class as usize)
+    }
+
+    /// The transform that turns the [form](crate::Networks::form) of the [`class`](Self::class) into
+    /// the cut: input `i` of the form is driven by leaf `transform.leaf(i)`. With it, a mapper can
+    /// prepare its own tables once per class.
+    ///
+    /// It has the cut's width. Inputs past the form's own take the leaves that the cut ignores.
+    pub fn transform(&self) -> Option<Transform> {
+        let form = self.tables.classes.get(self.class as usize)?.form.get();
+        let literals = &self.to_leaves.inputs()[..inputs_of(form)];
+        Transform::onto_leaves(literals, self.leaves.into(), self.to_leaves.negated())
     }
 
     /// Whether there is no network.

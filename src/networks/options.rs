@@ -16,8 +16,9 @@ impl NetworkOptions {
         Self { classes: 100_000, threads: 0 }
     }
 
-    /// The set for an index without networks.
-    pub(super) fn small() -> Self {
+    /// The set that [`Networks::new`](crate::Networks::new) derives for an index without networks:
+    /// 500 classes, on one thread.
+    pub fn small() -> Self {
         Self { classes: 500, threads: 1 }
     }
 

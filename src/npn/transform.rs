@@ -62,6 +62,22 @@ impl Transform {
         Ok(Self::from_fn(inputs, output_negated, literal))
     }
 
+    /// The transform of `width` inputs whose first ones have these literals, `leaf << 1 | negated`.
+    /// The others take the leaves that are left, in order. Only the literals of a forged index can
+    /// fail to give one.
+    pub(crate) fn onto_leaves(literals: &[u8], width: usize, output_negated: bool) -> Option<Self> {
+        let mut leaves = [0; TruthTable::MAX_INPUTS];
+        let mut negations = 0;
+        for (input, &literal) in literals.iter().enumerate() {
+            leaves[input] = usize::from(literal >> 1);
+            negations |= u32::from(literal & 1) << input;
+        }
+        let (given, others) = leaves.split_at_mut(literals.len());
+        let left = (0..width).filter(|leaf| !given.contains(leaf));
+        others.iter_mut().zip(left).for_each(|(entry, leaf)| *entry = leaf);
+        Self::new(&leaves[..width.max(literals.len())], negations, output_negated).ok()
+    }
+
     #[inline]
     pub(super) fn from_fn(
         inputs: usize,

@@ -8,14 +8,13 @@
 
 use std::env;
 use std::fs::{self, File};
-use std::hash::Hash;
 use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use npnidx::internal::TextReader;
-use npnidx::{BuildOptions, Cell, Index, IndexBuilder, Source, Status};
-use xxhash_rust::xxh3::Xxh3Default;
+use npnidx::{BuildOptions, Cell, Index, IndexBuilder, NetworkOptions, Source, Status};
+use twox_hash::XxHash3_128;
 
 use crate::library::Library;
 use crate::log;
@@ -57,7 +56,9 @@ fn build(library: &Library) -> npnidx::Result<Index> {
     let usable = index.cells().iter().filter(|cell| cell.status() == Status::Usable);
     let with_buses = usable.filter(|cell| !cell.buses().is_empty()).map(Cell::name);
     let barred = with_buses.fold(BuildOptions::new(), BuildOptions::with_dont_use);
-    if barred.dont_use().is_empty() { Ok(index) } else { index.rebuild(&barred) }
+    let index = if barred.dont_use().is_empty() { index } else { index.rebuild(&barred)? };
+    // The mapper would derive these at every run, which takes longer than mapping a small module.
+    index.with_networks(&NetworkOptions::small())
 }
 
 /// The place of one library's index in the cache.
@@ -75,9 +76,9 @@ impl Entry {
         // Two builds of one release can differ, so the program's file stands for its code.
         let program = env::current_exe().and_then(fs::metadata).ok()?;
         let program = (env!("CARGO_PKG_VERSION"), program.len(), program.modified().ok()?);
-        let mut key = Xxh3Default::new();
-        (program, &library.dont_use, &hashes).hash(&mut key);
-        Some(Self { path: directory.join(format!("{:032x}.npnidx", key.digest128())), hashes })
+        let key = format!("{:?}", (program, &library.dont_use, &hashes));
+        let name = format!("{:032x}.npnidx", XxHash3_128::oneshot(key.as_bytes()));
+        Some(Self { path: directory.join(name), hashes })
     }
 
     /// Whether an index was built from just the bytes that were hashed. It was not if a file

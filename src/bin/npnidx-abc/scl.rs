@@ -8,14 +8,13 @@
 
 use std::ffi::OsString;
 use std::fs;
-use std::hash::Hash;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::thread;
 
 use anyhow::{Context, Result, bail};
-use xxhash_rust::xxh3::Xxh3Default;
+use twox_hash::XxHash3_128;
 
 use crate::abc::{self, RealAbc};
 use crate::library::Library;
@@ -87,11 +86,7 @@ fn note_beside(scl: &Path) -> Option<PathBuf> {
     // differ only in what SCL lacks.
     let name = scl.file_name()?.to_string_lossy();
     let stem = name.split_once(".scl").map_or(&*name, |(stem, _)| stem);
-    let mut key = Xxh3Default::new();
-    (stem, fs::read(scl).ok()?).hash(&mut key);
-    Some(
-        std::path::absolute(scl)
-            .ok()?
-            .with_file_name(format!("npnidx-{:032x}.txt", key.digest128())),
-    )
+    let contents = XxHash3_128::oneshot(&fs::read(scl).ok()?);
+    let key = XxHash3_128::oneshot(&[&contents.to_le_bytes(), stem.as_bytes()].concat());
+    Some(std::path::absolute(scl).ok()?.with_file_name(format!("npnidx-{key:032x}.txt")))
 }

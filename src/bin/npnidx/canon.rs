@@ -13,7 +13,7 @@ use std::time::Instant;
 use anyhow::{Context, Result, anyhow};
 use hashbrown::HashSet;
 use npnidx::{Canonical, Canonicalizer, ErrorKind, SearchStatistics, Transform, TruthTable};
-use xxhash_rust::xxh3::xxh3_128_with_seed;
+use twox_hash::XxHash3_128;
 use zerocopy::IntoBytes;
 
 use crate::functions::{FunctionArgs, LibraryArg, Line, Lines, Parser};
@@ -256,7 +256,7 @@ impl Converter<'_> {
 }
 
 fn digest(form: &TruthTable) -> u128 {
-    xxh3_128_with_seed(form.words().as_bytes(), form.inputs() as u64)
+    XxHash3_128::oneshot_with_seed(form.inputs() as u64, form.words().as_bytes())
 }
 
 fn report(statistics: SearchStatistics, classes: usize, seconds: f64, threads: usize) {

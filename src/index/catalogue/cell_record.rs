@@ -15,7 +15,7 @@ use crate::truth::{TruthTable, word};
 /// A format is stored as its position here.
 pub(super) const FORMATS: [Option<Format>; 3] = [None, Some(Format::Liberty), Some(Format::Genlib)];
 
-/// The name comes first, so that [`name`] need not read further.
+/// The name and the area come first, so that [`name`] and [`area`] need not read further.
 #[derive(Serialize, Deserialize)]
 struct CellRecord<'a> {
     name: &'a str,
@@ -85,6 +85,13 @@ pub(super) fn encode(cell: &Cell, bytes: &mut Vec<u8>) -> Option<()> {
 #[inline]
 pub(super) fn name(record: &[u8]) -> Option<&[u8]> {
     Some(bincode::borrow_decode_from_slice(record, encoding()).ok()?.0)
+}
+
+/// The area in a record, without decoding the rest.
+pub(super) fn area(record: &[u8]) -> Option<f64> {
+    let ((_name, area), _): ((&[u8], f64), _) =
+        bincode::borrow_decode_from_slice(record, encoding()).ok()?;
+    Some(area)
 }
 
 /// `None` unless the record is well formed, and the cell [sound](is_sound).

@@ -115,6 +115,16 @@ impl<'a> StoredCells<'a> {
         }
     }
 
+    /// The area of the cell with this id. A long list of matches is sorted by it, so it does not
+    /// decode the cell.
+    #[inline(always)]
+    pub(crate) fn area(&self, id: usize) -> f64 {
+        match self.decoded.get(id) {
+            Some(cell) => cell.area,
+            None => cell_record::area(self.record(id)).unwrap_or_default(),
+        }
+    }
+
     #[cold]
     fn get_late(&self, id: usize) -> &Cell {
         if let Some(all) = self.all.get() {

@@ -99,7 +99,7 @@ pub(super) fn place(keys: &[u64]) -> Placement {
         // A fifth of the slots stay free. Should many multipliers fail, more room ends the search.
         let wanted = keys.len() + keys.len() / 4 * (1 + attempt / 32) + 1 + attempt / 32;
         let window = wanted.next_power_of_two().min(WINDOW);
-        let multiplier = xxhash_rust::xxh3::xxh3_64(&(attempt as u64).to_le_bytes()) | 1;
+        let multiplier = twox_hash::XxHash3_64::oneshot(&(attempt as u64).to_le_bytes()) | 1;
         let hasher = Hasher::new(multiplier, buckets, wanted.next_multiple_of(window))
             .expect("the buckets are a power of two and the keys are within the budget");
         if let Some(placement) = try_placing(keys, hasher, buckets, window) {

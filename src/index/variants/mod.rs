@@ -175,6 +175,14 @@ impl<'a> VariantTable<'a> {
         (slot.key() == key, slot.answer(bits & 1 == 1))
     }
 
+    /// False for most functions that the table lacks, and for none that it has. It is the first
+    /// step of [`probe`](Self::probe), and so is known a load earlier and costs nothing more.
+    #[inline(always)]
+    pub(crate) fn may_have(&self, bits: u64) -> bool {
+        let (bucket, home) = self.hasher.bucket_and_home(key_of(bits));
+        self.buckets[bucket as usize].may_have(home)
+    }
+
     /// Probes for each of `cuts`, which have `leaves` leaves. A miss gives [`WordMatch::NONE`].
     #[allow(unsafe_code)]
     pub(crate) fn probe_all(

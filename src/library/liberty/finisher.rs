@@ -17,9 +17,12 @@ use crate::library::BuildOptions;
 use crate::library::collector::Collector;
 use crate::library::text::Place;
 
-/// The most batches that the thread may have to do. With one to spare neither side stalls, and
-/// more would only hold memory.
-const MAX_PENDING: usize = 2;
+/// The most batches that the thread may have to do. With a few to spare, neither side stalls
+/// when the other is kept from its core for a moment. More would only hold memory.
+const MAX_PENDING: usize = 4;
+/// Room for the text of a batch's tables. Growing a buffer moves its pages, and every core that runs
+/// one of the threads must then be interrupted. Room that is never written to costs nothing.
+const LISTS_CAPACITY: usize = 1 << 20;
 
 /// Drafts, and the header that they are to be read with.
 pub(super) struct Batch {
@@ -114,7 +117,7 @@ impl<'scope, 'env> Finisher<'scope, 'env> {
 
     /// An empty buffer for the `lists` of the next batch.
     pub(super) fn spare_lists(&mut self) -> Vec<u8> {
-        self.spare_lists.pop().unwrap_or_default()
+        self.spare_lists.pop().unwrap_or_else(|| Vec::with_capacity(LISTS_CAPACITY))
     }
 
     fn recycle(&mut self, mut batch: Batch) {

@@ -97,8 +97,9 @@ pub(super) struct Groups<'scope, 'env> {
 }
 
 impl<'scope, 'env> Groups<'scope, 'env> {
-    pub(super) fn new(finisher: Finisher<'scope, 'env>) -> Self {
+    pub(super) fn new(mut finisher: Finisher<'scope, 'env>) -> Self {
         Self {
+            lists: finisher.spare_lists(),
             finisher,
             scopes: Vec::new(),
             skipped: 0,
@@ -108,7 +109,6 @@ impl<'scope, 'env> Groups<'scope, 'env> {
             header: Arc::default(),
             cell: None,
             waiting: Vec::new(),
-            lists: Vec::new(),
             is_blocked: false,
             settings_used: false,
             header_size: 0,

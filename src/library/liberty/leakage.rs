@@ -1,6 +1,6 @@
 //! One figure for a cell's leakage, from the several ways in which Liberty gives it.
 
-use xxhash_rust::xxh3::xxh3_64;
+use twox_hash::XxHash3_64;
 
 use super::number::{self, Variables};
 
@@ -16,7 +16,7 @@ impl LeakageGroup {
     pub(super) fn set(&mut self, key: &[u8], raw: &[u8], variables: &Variables) {
         match key {
             b"value" => self.value = number::scalar(raw, variables).ok(),
-            b"when" => self.state = Some(xxh3_64(raw)),
+            b"when" => self.state = Some(XxHash3_64::oneshot(raw)),
             _ => {}
         }
     }

@@ -101,7 +101,7 @@ impl Stream<'_, '_> {
         if hashes.is_empty() {
             return Ok(text.hash());
         }
-        Ok(xxhash_rust::xxh3::xxh3_128(&[&text.hash().to_le_bytes(), &hashes[..]].concat()))
+        Ok(twox_hash::XxHash3_128::oneshot(&[&text.hash().to_le_bytes(), &hashes[..]].concat()))
     }
 
     /// Reads an included file in place of its statement, and returns its hash.

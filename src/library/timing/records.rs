@@ -153,6 +153,11 @@ pub(crate) struct TimingRecords {
     pub(crate) has_tables: bool,
 }
 
+/// A pool of numbers that outgrows this many bytes gets room for [`LARGE_POOL`] at once, which is
+/// enough for a foundry's library. Each growth would move its pages while two threads are running.
+const SMALL_POOL: usize = 32 << 10;
+const LARGE_POOL: usize = 8 << 20;
+
 /// A state of the records to return to.
 #[derive(Clone, Copy)]
 pub(crate) struct Checkpoint([usize; 6], bool);
@@ -281,6 +286,9 @@ impl TimingRecords {
     /// Appends numbers to the pool, and gives the position of the first.
     fn push_numbers(&mut self, numbers: &[F32]) -> U32 {
         let start = self.numbers.len() / size_of::<F32>();
+        if self.numbers.len() > SMALL_POOL {
+            self.numbers.reserve(LARGE_POOL.saturating_sub(self.numbers.len()));
+        }
         self.numbers.extend_from_slice(numbers.as_bytes());
         U32::new(start as u32)
     }

@@ -74,7 +74,10 @@ impl Pricing {
     ) -> f32 {
         match self {
             Self::Soft { temperature, .. } if latest < f32::INFINITY => {
-                let total: f32 = paths().map(|path| exp((path - latest) / temperature)).sum();
+                let (mut total, per_time) = (0.0f32, temperature.recip());
+                for path in paths() {
+                    total += exp((path - latest) * per_time);
+                }
                 latest + temperature * ln(total.max(1.0))
             }
             _ => latest,
@@ -113,6 +116,16 @@ impl Filter {
     #[inline]
     pub(super) fn passes(&self, arrival: f32, cost: f32) -> bool {
         arrival <= self.latest && cost + self.slope * arrival <= self.limit
+    }
+
+    /// Whether a match passes any of the filters, without a branch for each.
+    #[inline(always)]
+    pub(super) fn any_passes(filters: &[Self], arrival: f32, cost: f32) -> bool {
+        let mut any = false;
+        for filter in filters {
+            any |= (arrival <= filter.latest) & (cost + filter.slope * arrival <= filter.limit);
+        }
+        any
     }
 
     #[inline(always)]

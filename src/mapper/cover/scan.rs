@@ -2,14 +2,15 @@
 //!
 //! Nearly every match loses to one found before it. So bounds on the arrival and the cost of four
 //! matches are worked out at a time, in vector registers and without a branch, and only a match
-//! whose bounds pass a [`Filter`] is handed to the pass.
+//! whose bounds pass a [`Filter`] is handed to the pass. A class's matches come smallest first, so
+//! once even the best phases of the leaves leave one too dear, the rest are not looked at.
 
 use std::hint::select_unpredictable;
 
 use wide::f32x4;
 
 use super::pricing::Filter;
-use super::times::{Load, later};
+use super::times::{Load, later, lesser};
 use super::{Cover, Proposal, Selection};
 use crate::mapper::circuit::subject::{Lit, NodeId};
 use crate::mapper::cuts::matches::{LANES, Match};
@@ -41,6 +42,30 @@ pub(super) trait Search<const FILTERS: usize> {
     fn visit(&mut self, found: Found<'_>);
 }
 
+/// A number for each phase of a signal, in every lane.
+#[derive(Clone, Copy)]
+struct Phases {
+    plain: f32x4,
+    /// The bits in which the complement's number differs.
+    difference: f32x4,
+}
+
+impl Phases {
+    const ZERO: Self = Self { plain: f32x4::ZERO, difference: f32x4::ZERO };
+
+    #[inline(always)]
+    fn new([plain, complement]: [f32; 2]) -> Self {
+        let plain = f32x4::splat(plain);
+        Self { plain, difference: plain ^ f32x4::splat(complement) }
+    }
+
+    /// The complement's number in the lanes where the mask is set, and the plain one's elsewhere.
+    #[inline(always)]
+    fn pick(&self, is_complement: f32x4) -> f32x4 {
+        self.plain ^ (self.difference & is_complement)
+    }
+}
+
 impl Cover<'_> {
     /// Hands `search` every match of the node that passes one of its filters at the time.
     #[inline(always)]
@@ -51,6 +76,14 @@ impl Cover<'_> {
         search: &mut impl Search<FILTERS>,
     ) {
         let splat = f32x4::splat;
+        let least_load = Load {
+            fanouts: lesser(loads[0].fanouts, loads[1].fanouts),
+            buffer_delay: lesser(loads[0].buffer_delay, loads[1].buffer_delay),
+        };
+        let fanouts = Phases::new([loads[0].fanouts, loads[1].fanouts]);
+        let buffer_delays = Phases::new([loads[0].buffer_delay, loads[1].buffer_delay]);
+        // For each leaf of the cut in hand, its arrival times and its costs.
+        let mut of_leaves = [[Phases::ZERO; 2]; MAX_INPUTS];
         self.graph.each_cut(
             node,
             #[inline(always)]
@@ -58,31 +91,48 @@ impl Cover<'_> {
                 let class = &self.graph.table.classes[cut.class];
                 let leaves = self.graph.leaves(cut.leaves);
                 let flip = splat(f32::from_bits(u32::from(cut.negated).wrapping_neg()));
+                let (mut earliest, mut least_cost) = (0.0, 0.0);
+                for ((&leaf, phases), delay) in
+                    leaves.iter().zip(&mut of_leaves).zip(class.least_delays)
+                {
+                    let ready = [self.arrivals[leaf], self.arrivals[!leaf]];
+                    let costs = [search.leaf_cost(leaf), search.leaf_cost(!leaf)];
+                    *phases = [Phases::new(ready), Phases::new(costs)];
+                    earliest = later(earliest, lesser(ready[0], ready[1]) + delay);
+                    least_cost += lesser(costs[0], costs[1]);
+                }
+                earliest += least_load.delay(class.least_drive);
+
                 let mut vectors = &class.vectors[..];
                 for matches in class.matches.chunks(LANES) {
+                    let filters = [search.filters(0), search.filters(1)];
+                    // The margin keeps the rounding of this sum from ruling out a tie.
+                    let cost = (least_cost + matches[0].area) * (1.0 - 8.0 * f32::EPSILON);
+                    if !Filter::any_passes(filters.as_flattened(), earliest, cost) {
+                        break;
+                    }
                     // `Class::vectors` describes the layout of a group.
                     let (group, rest) = vectors.split_at(3 + 2 * leaves.len());
                     vectors = rest;
                     let (mut costs, mut arrivals) = (group[0], f32x4::ZERO);
-                    for (&leaf, pair) in leaves.iter().zip(group[3..].as_chunks().0) {
-                        let &[negated, delays] = pair;
-                        let pick =
-                            |plain, complement| negated.select(splat(complement), splat(plain));
-                        let ready = pick(self.arrivals[leaf], self.arrivals[!leaf]);
-                        arrivals = arrivals.fast_max(ready + delays);
-                        costs += pick(search.leaf_cost(leaf), search.leaf_cost(!leaf));
+                    for (&[negated, delays], [ready, cost]) in
+                        group[3..].as_chunks().0.iter().zip(&of_leaves)
+                    {
+                        arrivals = arrivals.fast_max(ready.pick(negated) + delays);
+                        costs += cost.pick(negated);
                     }
                     let is_complement = group[2] ^ flip;
-                    let by_phase =
-                        |[plain, complement]: [f32x4; 2]| is_complement.select(complement, plain);
                     if self.balance.is_some() {
-                        arrivals += by_phase(loads.map(|load| splat(load.fanouts))) * group[1];
-                        arrivals += by_phase(loads.map(|load| splat(load.buffer_delay)));
+                        arrivals += fanouts.pick(is_complement) * group[1];
+                        arrivals += buffer_delays.pick(is_complement);
                     }
-                    let passing = by_phase([0, 1].map(|phase| {
-                        let lanes = search.filters(phase).map(|f| f.passing_lanes(arrivals, costs));
-                        lanes.into_iter().fold(f32x4::ZERO, |any, lanes| any | lanes)
-                    }));
+                    let mut passing = [f32x4::ZERO; 2];
+                    for (lanes, filters) in passing.iter_mut().zip(&filters) {
+                        for filter in filters {
+                            *lanes |= filter.passing_lanes(arrivals, costs);
+                        }
+                    }
+                    let passing = is_complement.select(passing[1], passing[0]);
                     for lane in set_bits(passing.to_bitmask()) {
                         let matched = &matches[lane];
                         search.visit(Found {
@@ -133,7 +183,7 @@ impl Cover<'_> {
     }
 
     /// The proposal for a selection whose latest path arrives at `latest`.
-    #[inline]
+    #[inline(always)]
     fn proposal(&self, selection: Selection, latest: f32, load: Load, cost: f32) -> Proposal {
         let paths = || {
             let timing = &self.graph.table.wirings[selection.wiring].timing;

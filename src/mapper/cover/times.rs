@@ -33,6 +33,12 @@ pub(super) fn later(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }
 
+/// The same for `f32::min`.
+#[inline]
+pub(super) fn lesser(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
 impl Cover<'_> {
     /// The load on a literal, from its expected references. Past the fanout at which a net gets
     /// buffers, the delay grows with the logarithm of the load, starting from the slope that a

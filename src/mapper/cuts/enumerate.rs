@@ -290,12 +290,11 @@ impl Merger<'_> {
         let trivial = Cut::trivial(node, self.estimates[node]);
         let cuts = self.candidates.iter().map(|candidate| {
             let fanins = structures[usize::from(candidate.structure)].fanins;
-            let halves =
-                [0, 1].map(|i| &self.kept[fanins[i].node()][usize::from(candidate.cuts[i])]);
+            let half = |i: usize| &self.kept[fanins[i].node()][usize::from(candidate.cuts[i])];
             let &Candidate { leaves: summary, function, size, .. } = candidate;
             let mut cut =
                 Cut { signature: 0, summary, function, size, leaves: [self.constant; MAX_INPUTS] };
-            let leaves = merged_leaves(halves, self.functions.merge(candidate.merge));
+            let leaves = merged_leaves([half(0), half(1)], self.functions.merge(candidate.merge));
             for (place, leaf) in cut.leaves.iter_mut().zip(leaves) {
                 *place = leaf;
                 cut.signature |= 1 << (leaf.node().raw() % 64);

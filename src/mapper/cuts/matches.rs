@@ -79,6 +79,9 @@ pub(in crate::mapper) struct Class {
     /// negated outputs, then for each leaf a mask of the matches that negate it and its least
     /// delays. A spare lane has an infinite area.
     pub(in crate::mapper) vectors: Vec<f32x4>,
+    /// The least delay from each leaf in any match, and the least drive.
+    pub(in crate::mapper) least_delays: [f32; MAX_INPUTS],
+    pub(in crate::mapper) least_drive: f32,
     /// The least area and the least delay among the matches.
     pub(in crate::mapper) estimate: Estimate,
 }
@@ -267,7 +270,12 @@ impl<'a> MatchTable<'a> {
         };
         let delay = matches.iter().map(slowest_leaf).fold(f32::MAX, f32::min);
         let estimate = Estimate { area: matches[0].area, delay };
-        self.classes.push(Class { matches, vectors, estimate })
+        let all_timings = || matches.iter().flat_map(timings);
+        let least_delays = std::array::from_fn(|leaf| {
+            all_timings().map(|timing| timing.delays[leaf]).fold(f32::MAX, f32::min)
+        });
+        let least_drive = matches.iter().map(|found| found.drive).fold(f32::MAX, f32::min);
+        self.classes.push(Class { matches, vectors, least_delays, least_drive, estimate })
     }
 }
 

@@ -113,10 +113,8 @@ impl Improver<'_> {
         let mut context =
             Context::new(self.library, &alternatives, networks, None, self.support_limits);
         context.is_timed = target < f64::INFINITY;
-        let (mut narrow, mut wide) = (
-            self.searchers::<_, NARROW_WORDS>(&context),
-            self.searchers::<_, WIDE_WORDS>(&context),
-        );
+        let (mut narrow, mut wide) =
+            (self.searchers::<_, NARROW_WORDS>(), self.searchers::<_, WIDE_WORDS>());
         let mut timer = FixedTimer::new(self.constraints);
         (timer.target, timer.price) = (target, SLACK_PRICE / context.stage_delay().max(1e-20));
         // Where some cells have next to no area, wandering would add more of them in every sweep.
@@ -135,11 +133,8 @@ impl Improver<'_> {
         design.tidy();
     }
 
-    fn searchers<'c, T: Timer, const WORDS: usize>(
-        &self,
-        context: &Context<'c>,
-    ) -> Vec<Searcher<'c, T, WORDS>> {
-        (0..self.threads).map(|_| Searcher::new(context)).collect()
+    fn searchers<'c, T: Timer, const WORDS: usize>(&self) -> Vec<Searcher<'c, T, WORDS>> {
+        (0..self.threads).map(|_| Searcher::new()).collect()
     }
 
     /// Buffers the nets that have more readers than the constraints allow, and no others.
@@ -192,7 +187,7 @@ impl Improver<'_> {
                 self.support_limits,
             );
             context.resizes = goal.resizes;
-            let searchers = self.searchers::<_, NARROW_WORDS>(&context);
+            let searchers = self.searchers::<_, NARROW_WORDS>();
             (context, searchers)
         });
 

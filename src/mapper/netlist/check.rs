@@ -40,7 +40,7 @@ impl Patterns {
 
     fn random(&mut self) -> u64 {
         self.state += 1;
-        xxhash_rust::xxh3::xxh3_64(&self.state.to_le_bytes())
+        twox_hash::XxHash3_64::oneshot(&self.state.to_le_bytes())
     }
 
     /// The values of one source. Half the rounds have mostly zeros or mostly ones, which is what

@@ -107,6 +107,7 @@ impl Timer for FixedTimer<'_> {
         }
     }
 
+    #[inline]
     fn outlook(&self, net: NetId) -> NetOutlook {
         NetOutlook {
             arrival: self.arrivals[net] as f32,

@@ -175,6 +175,7 @@ impl TableTimer<'_> {
     }
 
     /// The weight of a demand on a net, and its soft slack.
+    #[inline(always)]
     fn weight(&self, net: NetId, demand: &Demand) -> (ByEdge, f32) {
         let slacks = [0, 1].map(|edge| demand.slack(edge, &self.nets[net].waveform));
         let both = ln(1.0 + exp(-(slacks[0] - slacks[1]).abs() / self.temperature));
@@ -210,6 +211,8 @@ impl Timer for TableTimer<'_> {
         self.price * self.temperature * self.weight_of_slack(slack)
     }
 
+    /// Inlining lets a caller pay only for the fields that it reads.
+    #[inline(always)]
     fn outlook(&self, net: NetId) -> NetOutlook {
         let NetState { waveform, demand, burden, limits, .. } = &self.nets[net];
         let (weights, slack) = self.weight(net, demand);

@@ -81,6 +81,10 @@ fn examine_all(networks: &Networks<'_>, cut: &TruthTable) -> bool {
     assert_eq!(matches.is_empty(), matches.iter().len() == 0);
     matches.iter().for_each(|network| examine(network, cut, false));
     assert!(matches.iter().is_sorted_by_key(|network| network.area()));
+    if let Some(class) = matches.class() {
+        let form = networks.form(class).unwrap().widen(cut.inputs()).unwrap();
+        assert_eq!(&matches.transform().unwrap().apply(&form).unwrap(), cut);
+    }
     let exact: Vec<_> = matches.exact().inspect(|&network| examine(network, cut, true)).collect();
     assert!(exact.is_sorted_by(|a, b| a.area() < b.area() && a.delay() > b.delay()), "{exact:?}");
     !exact.is_empty()

@@ -3,10 +3,12 @@
 use arrayvec::ArrayVec;
 use hashbrown::HashMap;
 
-use super::supports::PartialFunction;
+use super::Context;
+use super::classes::{Class, ClassId, Classes};
+use super::supports::{MAX_SUPPORT, PartialFunction};
+use crate::Networks;
 use crate::truth::expr_write::cover_word;
 use crate::truth::word;
-use crate::{NetworkMatches, Networks};
 
 /// Functions of up to this many inputs are few enough for a table.
 const NARROW: usize = 4;
@@ -21,42 +23,69 @@ const CACHE_ENTRIES: usize = 1 << 18;
 
 /// A function that agrees with the partial one wherever that has a value.
 #[derive(Clone, Copy)]
-pub(super) struct Completion<'a> {
+pub(super) struct Completion {
     /// Repeated over the word.
     pub(super) bits: u64,
-    pub(super) networks: NetworkMatches<'a>,
+    class: ClassId,
+    /// For each input of the class's form, `input << 1 | negated` of the function's that drives it.
+    pub(super) literals: [u8; MAX_SUPPORT],
+    /// Whether the form, so wired, gives the function's complement.
+    pub(super) negated: bool,
 }
 
 pub(super) struct Completions<'a> {
-    networks: &'a Networks<'a>,
-    cache: HashMap<PartialFunction, ArrayVec<Completion<'a>, KEPT>>,
+    cache: HashMap<PartialFunction, ArrayVec<Completion, KEPT>>,
+    classes: Classes<'a>,
     /// The area that each narrow function is ranked by, or 0 until it is needed.
     narrow_areas: Vec<f32>,
 }
 
 impl<'a> Completions<'a> {
-    pub(super) fn new(networks: &'a Networks<'a>) -> Self {
-        Self { networks, cache: HashMap::new(), narrow_areas: vec![0.0; 1 << (1 << NARROW)] }
+    pub(super) fn new() -> Self {
+        let narrow_areas = vec![0.0; 1 << (1 << NARROW)];
+        Self { cache: HashMap::new(), classes: Classes::default(), narrow_areas }
     }
 
-    /// The best few, which may be none.
+    /// The best few, which may be none, each with its class.
     #[inline]
-    pub(super) fn of(&mut self, function: PartialFunction) -> &[Completion<'a>] {
-        if self.cache.len() == CACHE_ENTRIES {
-            self.cache.clear();
+    pub(super) fn of(
+        &mut self,
+        context: &Context<'a>,
+        function: PartialFunction,
+    ) -> impl Iterator<Item = (&Completion, &Class<'a>)> {
+        let Self { cache, classes, narrow_areas } = self;
+        if cache.len() == CACHE_ENTRIES {
+            cache.clear();
         }
-        self.cache
-            .entry(function)
-            .or_insert_with(|| best(self.networks, function, &mut self.narrow_areas))
+        let completions = cache.entry(function).or_insert_with(|| {
+            let best = best(context.networks, function, narrow_areas).into_iter();
+            best.filter_map(|bits| classify(context, classes, function.inputs, bits)).collect()
+        });
+        completions.iter().map(|completion| (completion, &classes.list[completion.class]))
     }
 }
 
+/// `None` if the function has no network.
 #[cold]
-fn best<'a>(
-    networks: &'a Networks<'a>,
-    function: PartialFunction,
-    narrow_areas: &mut [f32],
-) -> ArrayVec<Completion<'a>, KEPT> {
+fn classify<'a>(
+    context: &Context<'a>,
+    classes: &mut Classes<'a>,
+    inputs: usize,
+    bits: u64,
+) -> Option<Completion> {
+    let found = context.networks.lookup_word(inputs, bits).ok()?;
+    let class = classes.id(context.networks, context.alternatives, found.class()?)?;
+    let transform = found.transform()?;
+    let mut literals = [0; MAX_SUPPORT];
+    for (input, literal) in literals[..inputs].iter_mut().enumerate() {
+        *literal = (transform.leaf(input) as u8) << 1 | u8::from(transform.negated(input));
+    }
+    Some(Completion { bits, class, literals, negated: transform.output_negated() })
+}
+
+/// At most [`KEPT`] completions, as repeated words.
+#[cold]
+fn best(networks: &Networks<'_>, function: PartialFunction, narrow_areas: &mut [f32]) -> Vec<u64> {
     let PartialFunction { inputs, on, off } = function;
     let free = word::mask(inputs) & !(on | off);
     let mut tried = Vec::new();
@@ -96,8 +125,5 @@ fn best<'a>(
         tried = ranked[..KEPT].iter().map(|&(_, bits)| bits).collect();
         tried.sort_unstable();
     }
-    let found = tried.into_iter().filter_map(|bits| {
-        Some(Completion { bits, networks: networks.lookup_word(inputs, bits).ok()? })
-    });
-    found.filter(|completion| !completion.networks.is_empty()).collect()
+    tried
 }

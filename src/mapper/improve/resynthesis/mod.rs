@@ -7,8 +7,8 @@
 //!
 //! Most nets gain nothing, and finding that out is most of the work. So a sweep first searches at
 //! every net of the unchanged netlist, on all threads. It then goes through the netlist in order,
-//! and searches again only where something was found or a neighbour has changed. The result does not
-//! depend on the number of threads.
+//! and confirms each replacement by simulating and pricing it again. It searches anew only where
+//! that fails, or a gate's input has changed. The result does not depend on the number of threads.
 //!
 //! The net being rebuilt is the *root*. A gate is *visited* once the sweep has timed it, either in
 //! its turn or earlier because a patch reads it. The gates that a patch adds count as visited.
@@ -16,6 +16,7 @@
 //! Invariant: no visited gate reads a gate that is not visited. So no visited gate depends on the
 //! root in hand, and the timing of visited gates is up to date.
 
+mod classes;
 mod completions;
 mod screening;
 pub(in crate::mapper) mod supports;
@@ -33,7 +34,7 @@ use crate::Networks;
 use crate::mapper::cuts::working_library::WorkingLibrary;
 use crate::mapper::netlist::cells::CellKind;
 use crate::mapper::netlist::editable::{Design, GateId, NetId};
-use crate::mapper::netlist::patch::PatchNet;
+use crate::mapper::netlist::patch::{Move, Patch, PatchNet};
 use crate::mapper::parallel;
 use crate::mapper::timing::linear_model::TypicalGate;
 use crate::mapper::timing::{NetOutlook, Timer};
@@ -128,8 +129,8 @@ impl<'a> Context<'a> {
             return 0.0;
         }
         let key = u64::from(gate.raw()) << 32 | u64::from(count);
-        let uniform = (xxhash_rust::xxh3::xxh3_64_with_seed(&key.to_le_bytes(), self.seed) >> 40)
-            as f32
+        let uniform = (twox_hash::XxHash3_64::oneshot_with_seed(self.seed, &key.to_le_bytes())
+            >> 40) as f32
             / (1 << 24) as f32;
         self.tolerance * uniform
     }
@@ -155,12 +156,11 @@ pub(in crate::mapper::improve) struct Searcher<'a, T: Timer, const WORDS: usize>
 }
 
 impl<'a, T: Timer, const WORDS: usize> Searcher<'a, T, WORDS> {
-    pub(in crate::mapper::improve) fn new(context: &Context<'a>) -> Self {
-        let completions = Completions::new(context.networks);
+    pub(in crate::mapper::improve) fn new() -> Self {
         Self {
             window: Window::new(),
             finder: SupportFinder::default(),
-            completions,
+            completions: Completions::new(),
             trials: Trials::new(),
         }
     }
@@ -191,9 +191,9 @@ impl<'a, T: Timer, const WORDS: usize> Searcher<'a, T, WORDS> {
         let complement = inverters.next().filter(|_| design.fanout(root) > 1);
         let complement = complement.map(|gate| (gate.output(0), design.cells.area(gate.cell)));
 
-        let mut screening =
-            Screening::new(context, timer, window, completions, (gate, root), complement);
-        finder.run(window, screening.divisor_sets(), context.limits, &mut screening);
+        let mut screening = Screening::new(context, timer, window, (gate, root), complement);
+        let divisor_sets = screening.divisor_sets();
+        finder.run(window, divisor_sets, context.limits, &mut (&mut screening, completions));
         for replacement in &screening.shortlist {
             match screening.to_patch(replacement, &mut trials.patch) {
                 Some(()) => trials.offer_with_bonus(design, timer, replacement.bonus),
@@ -211,6 +211,46 @@ impl<'a, T: Timer, const WORDS: usize> Searcher<'a, T, WORDS> {
         }
         trials.best().is_some()
     }
+
+    /// Leaves in `trials` a replacement of `root` that an earlier search found, if it still computes
+    /// the root and still gains. Tells whether it does.
+    fn confirm(
+        &mut self,
+        design: &Design<'_>,
+        timer: &T,
+        root: NetId,
+        is_before: impl Fn(GateId) -> bool,
+        patch: &Patch,
+    ) -> bool {
+        let inverts_root = |shift: &Move| {
+            design.driving_gate(shift.from).is_some_and(|gate| {
+                let is_inverter = design.cells.kind(gate.cell) == CellKind::Inverter;
+                is_inverter && !gate.is_dead() && design.fanins(gate).eq([root])
+            })
+        };
+        // The last move is the root's. One before it takes the root's complement from the patch.
+        let Some((own, others)) = patch.moves.split_last() else { return false };
+        self.trials.reset();
+        if own.from == root
+            && design.fanout(root) > others.len()
+            && others.iter().all(inverts_root)
+            && self.window.can_replace(design, root, is_before, (patch, own.to))
+        {
+            self.trials.patch.clone_from(patch);
+            self.trials.offer(design, timer);
+        }
+        self.trials.best().is_some()
+    }
+}
+
+/// What is known of a gate before its turn in a sweep.
+enum Finding {
+    /// The search on the unchanged netlist found no gain.
+    Nothing,
+    /// It found this replacement of one of the gate's outputs.
+    Gain(Box<Patch>),
+    /// The gate has not been searched with the inputs that it has now.
+    Unknown,
 }
 
 /// Runs one sweep, with a thread for each searcher. The netlist must be in topological order and
@@ -224,15 +264,24 @@ pub(in crate::mapper::improve) fn sweep<'a, T: Timer, const WORDS: usize>(
     let gates = design.gate_ids().len();
     let blocks = parallel::map(searchers, gates.div_ceil(BLOCK), |searcher, block| {
         let ids = (block * BLOCK..gates.min((block + 1) * BLOCK)).map(GateId::new);
-        let mut can_gain = |id: GateId| {
-            let mut roots = design.gate(id).outputs();
-            // A wandering sweep changes most gates, so it has nothing to sort out.
-            context.tolerance > 0.0
-                || roots.any(|net| searcher.search(context, design, timer, net, |gate| gate <= id))
+        // A wandering sweep changes most gates, so nothing that it found now would last.
+        let first_look = |id: GateId| match context.tolerance > 0.0 {
+            true => Finding::Unknown,
+            false => {
+                let mut roots = design.gate(id).outputs();
+                _ = roots
+                    .any(|net| searcher.search(context, design, timer, net, |gate| gate <= id));
+                searcher
+                    .trials
+                    .best()
+                    .cloned()
+                    .map(Box::new)
+                    .map_or(Finding::Nothing, Finding::Gain)
+            }
         };
-        ids.map(&mut can_gain).collect::<Vec<_>>()
+        ids.map(first_look).collect::<Vec<_>>()
     });
-    let mut is_worth_searching: IndexVec<GateId, bool> = blocks.into_iter().flatten().collect();
+    let mut findings: IndexVec<GateId, Finding> = blocks.into_iter().flatten().collect();
 
     let searcher = &mut searchers[0];
     let mut is_visited: IndexVec<GateId, bool> = vec![false; gates].into();
@@ -249,11 +298,15 @@ pub(in crate::mapper::improve) fn sweep<'a, T: Timer, const WORDS: usize>(
                 let mut readers = design.readers(root).filter_map(|pin| design.owner(pin));
                 design.gate(id).outputs().len() > 1 && readers.any(|(gate, _)| is_before(gate))
             };
-            if !is_worth_searching[id]
-                || !design.is_live(root)
-                || is_read_before()
-                || !searcher.search(context, design, timer, root, is_before)
+            if matches!(findings[id], Finding::Nothing) || !design.is_live(root) || is_read_before()
             {
+                continue;
+            }
+            let is_confirmed = match &findings[id] {
+                Finding::Gain(patch) => searcher.confirm(design, timer, root, is_before, patch),
+                _ => false,
+            };
+            if !is_confirmed && !searcher.search(context, design, timer, root, is_before) {
                 continue;
             }
             let read: Vec<_> =
@@ -266,7 +319,7 @@ pub(in crate::mapper::improve) fn sweep<'a, T: Timer, const WORDS: usize>(
             }
             if searcher.trials.best().is_some() {
                 for (reader, _) in design.readers(root).filter_map(|pin| design.owner(pin)) {
-                    is_worth_searching[reader] = true;
+                    findings[reader] = Finding::Unknown;
                 }
             }
             searcher.trials.apply_best(design, timer);

@@ -4,10 +4,12 @@
 //! and, where time matters, from the linear delay model. Only the best few are built as patches.
 
 use arrayvec::ArrayVec;
+use wide::f32x4;
 
 use super::Context;
-use super::completions::Completions;
-use super::supports::{MAX_SUPPORT, PartialFunction, SupportVisitor, kept_by};
+use super::classes::{Class, LANES, MAX_GATES, Outline};
+use super::completions::{Completion, Completions};
+use super::supports::{MAX_SUPPORT, PartialFunction, SupportVisitor};
 use super::window::{ConeSet, MAX_DIVISORS, Window};
 use crate::mapper::improve::alternatives::reordered;
 use crate::mapper::improve::sizing;
@@ -32,8 +34,8 @@ const GAIN_BELIEVED: f32 = 0.7;
 const LOSS_BELIEVED: f32 = 0.5;
 /// Under a heavier load than this, in fanouts, a gate gets a stronger cell, so it is no slower.
 const SIZED_FANOUTS: f32 = 3.0;
-/// The most gates of a network that is tried.
-const MAX_GATES: usize = 12;
+/// A fixed delay in single precision may be wrong by this share of it.
+const ROUNDING: f32 = 1e-5;
 /// The most replacements of one root that any sweep has the timer price.
 pub(super) const MAX_SHORTLIST: usize = 4;
 
@@ -59,6 +61,8 @@ pub(super) struct Replacement<'a> {
     network: Option<Network<'a>>,
     /// For each leaf of the network, `divisor << 1 | negated`.
     leaves: [u8; MAX_SUPPORT],
+    /// Whether the network's last gate gives the complement of the root.
+    negated: bool,
     /// What is taken off its price in a wandering sweep.
     pub(super) bonus: f32,
 }
@@ -68,7 +72,6 @@ pub(super) struct Screening<'s, 'a, T, const WORDS: usize> {
     context: &'s Context<'a>,
     timer: &'s T,
     window: &'s Window<WORDS>,
-    completions: &'s mut Completions<'a>,
     /// The root, and the gate that drives it.
     root: NetId,
     gate: GateId,
@@ -99,7 +102,6 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
         context: &'s Context<'a>,
         timer: &'s T,
         window: &'s Window<WORDS>,
-        completions: &'s mut Completions<'a>,
         (gate, root): (GateId, NetId),
         complement: Option<(NetId, f32)>,
     ) -> Self {
@@ -136,7 +138,6 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
             context,
             timer,
             window,
-            completions,
             root,
             gate,
             outlook,
@@ -185,10 +186,11 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
         cost: f32,
         network: Option<Network<'a>>,
         leaves: [u8; MAX_SUPPORT],
+        negated: bool,
     ) {
         self.considered += 1;
         let bonus = self.context.bonus(self.gate, self.considered);
-        let replacement = Replacement { cost: cost - bonus, network, leaves, bonus };
+        let replacement = Replacement { cost: cost - bonus, network, leaves, negated, bonus };
         let limit = self.context.shortlist_length;
         if replacement.cost + self.context.tolerance < self.bar {
             self.shortlist.truncate(limit - 1);
@@ -200,66 +202,93 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
         }
     }
 
+    /// What it costs that a network gives the complement of the root.
+    #[inline]
+    fn negation_cost(&self) -> f32 {
+        self.context.inverter_area - self.complement.map_or(0.0, |(_, area)| area)
+    }
+
+    /// Tries the networks of a completion, whose inputs have these `leaves`. No network on them can
+    /// free more than `saving`, or have a time that costs less than `least_time_cost`.
+    ///
+    /// Lower bounds on the price of several networks are worked out at once, without a branch.
+    /// Nearly all are over the bar, and only the others are [considered](Self::consider).
+    #[inline]
+    fn screen(
+        &mut self,
+        (completion, class): (&Completion, &Class<'a>),
+        leaves: [u8; MAX_SUPPORT],
+        (saving, least_time_cost): (f32, f32),
+    ) {
+        let (context, splat) = (self.context, f32x4::splat);
+        let on_form = completion
+            .literals
+            .map(|literal| leaves[usize::from(literal >> 1) % MAX_SUPPORT] ^ literal & 1);
+        let mut supplies = [[0.0; 2]; 2 * MAX_SUPPORT];
+        for (literal, pair) in supplies[..2 * class.inputs].iter_mut().enumerate() {
+            let supply = &self.supplies[usize::from(on_form[literal / 2]) ^ literal & 1];
+            *pair = [supply.cost, supply.arrival];
+        }
+        let more_fanouts = (self.outlook.load / context.pin_load()).min(SIZED_FANOUTS) - 1.0;
+        let inverter_delay = context.inverter_delay + context.inverter_drive * more_fanouts;
+        let flip = splat(f32::from_bits(u32::from(completion.negated).wrapping_neg()));
+        let (ready, price) = (context.ready(&self.outlook), self.outlook.delay_price);
+        // The cost of a loss in time is convex, so it lies above its tangent. With fixed delays it
+        // is nothing up to the required time, and infinite past it.
+        let (loss_price, latest) = match context.typical {
+            Some(_) => (price * LOSS_BELIEVED, f32::INFINITY),
+            None => (0.0, (ready + self.outlook.slack.max(0.0)) * (1.0 + ROUNDING)),
+        };
+
+        // `Class::vectors` describes the layout of a group.
+        let groups = class.vectors.chunks_exact(3 + 2 * class.inputs);
+        for (outlines, group) in class.outlines.chunks(LANES).zip(groups) {
+            if outlines[0].area - saving + least_time_cost >= self.bar {
+                break;
+            }
+            let is_negated = group[2] ^ flip;
+            let mut costs = group[0] - splat(saving) + (is_negated & splat(self.negation_cost()));
+            let mut arrivals = f32x4::ZERO;
+            for (&delays, &[cost, arrival]) in group[3..].iter().zip(&supplies) {
+                costs += delays.simd_gt(splat(f32::NEG_INFINITY)) & splat(cost);
+                arrivals = arrivals.fast_max(delays + splat(arrival));
+            }
+            arrivals += is_negated.select(splat(inverter_delay), group[1] * splat(more_fanouts));
+            let mut passing = costs.simd_lt(splat(self.bar));
+            if context.is_timed {
+                let later = arrivals - splat(ready);
+                costs += later.fast_min(f32x4::ZERO) * splat(price * GAIN_BELIEVED)
+                    + later.fast_max(f32x4::ZERO) * splat(loss_price);
+                passing = costs.simd_lt(splat(self.bar)) & arrivals.simd_le(splat(latest));
+            }
+            for lane in set_bits(passing.to_bitmask()) {
+                let outline = &outlines[lane];
+                let negated = outline.network.output_negated() ^ completion.negated;
+                self.consider(outline, on_form, negated, arrivals.as_array()[lane]);
+            }
+        }
+    }
+
     /// Works out the rough price of a network on these leaves, and offers it to the shortlist.
     #[inline]
     fn consider(
         &mut self,
-        network: Network<'a>,
-        (area, least_time_cost): (f32, f32),
+        outline: &Outline<'a>,
         leaves: [u8; MAX_SUPPORT],
+        negated: bool,
+        arrival: f32,
     ) {
-        let (mut cost, mut kept) = (area, 0);
-        for negated in [false, true] {
-            for leaf in set_bits(network.leaves_used(negated)) {
-                let supply = &self.supplies[usize::from(leaves[leaf] ^ u8::from(negated))];
-                (cost, kept) = (cost + supply.cost, kept | supply.keeps);
-            }
+        let (mut cost, mut kept) = (outline.area, 0);
+        for literal in set_bits(outline.literals) {
+            let supply = &self.supplies[usize::from(leaves[literal / 2]) ^ literal & 1];
+            (cost, kept) = (cost + supply.cost, kept | supply.keeps);
         }
-        if network.output_negated() {
-            cost += self.context.inverter_area - self.complement.map_or(0.0, |(_, area)| area);
-        }
+        cost += if negated { self.negation_cost() } else { 0.0 };
         cost -= self.window.saving(kept) + self.present_load_cost;
-        if cost + least_time_cost < self.bar
-            && let Some(arrival) = self.arrival(network, leaves)
-        {
-            let cost = if self.context.is_timed { cost + self.time_cost(arrival) } else { cost };
-            self.add_to_shortlist(cost, Some(network), leaves);
+        cost += if self.context.is_timed { self.time_cost(arrival) } else { 0.0 };
+        if cost < self.bar {
+            self.add_to_shortlist(cost, Some(outline.network), leaves, negated);
         }
-    }
-
-    /// When the root would arrive, with the best pin orders. `None` if the network cannot be placed.
-    #[inline]
-    fn arrival(&self, network: Network<'a>, leaves: [u8; MAX_SUPPORT]) -> Option<f32> {
-        let alternatives = self.context.alternatives;
-        let mut arrivals = ArrayVec::<f32, MAX_GATES>::new();
-        let mut drive = 0.0;
-        for gate in network.gates() {
-            let cell = Some(CellId::new(gate.cell_id()))
-                .filter(|&cell| alternatives.model.is_placeable(cell))?;
-            let timing = &alternatives.of(cell).least_delays[gate.output_id()];
-            let mut latest = 0.0f32;
-            for (net, delay) in gate.pins().zip(timing.delays) {
-                let ready = match net {
-                    Net::Leaf { leaf, negated } => {
-                        self.supplies[usize::from(leaves[leaf] ^ u8::from(negated))].arrival
-                    }
-                    Net::Gate(earlier) => arrivals[earlier],
-                    Net::Constant(_) => return None,
-                };
-                latest = latest.max(ready + delay);
-            }
-            drive = timing.drive;
-            arrivals.try_push(latest + drive).ok()?;
-        }
-        let more_fanouts = (self.outlook.load / self.context.pin_load()).min(SIZED_FANOUTS) - 1.0;
-        Some(match network.output_negated() {
-            true => {
-                arrivals.last()?
-                    + self.context.inverter_delay
-                    + self.context.inverter_drive * more_fanouts
-            }
-            false => arrivals.last()? + drive * more_fanouts,
-        })
     }
 
     /// Writes a replacement as a patch, unless it needs an inverter and the library has none.
@@ -303,7 +332,7 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
             outputs.push(patch.add_gate(CellId::new(gate.cell_id()), gate.output_id(), inputs));
         }
         let mut output = *outputs.last()?;
-        if network.output_negated() {
+        if replacement.negated {
             self.complement.into_iter().for_each(|(net, _)| patch.move_all(net, output));
             output = patch.add_gate(inverter?, 0, [output]);
         }
@@ -367,13 +396,31 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
     }
 }
 
-impl<T: Timer, const WORDS: usize> SupportVisitor for Screening<'_, '_, T, WORDS> {
+/// The visitor of a root's supports. The completions are apart from the screening because each is
+/// borrowed from their cache while its networks are screened.
+impl<'a, T: Timer, const WORDS: usize> SupportVisitor
+    for (&mut Screening<'_, 'a, T, WORDS>, &mut Completions<'a>)
+{
     #[inline]
     fn is_promising(&self, size: usize, kept: ConeSet) -> bool {
-        self.context.least_areas[size] - self.window.saving(kept) - 2.0 * self.time_gain < self.bar
+        let Screening { context, window, time_gain, bar, .. } = *self.0;
+        context.least_areas[size] - window.saving(kept) - 2.0 * time_gain < bar
     }
 
+    #[inline]
     fn accept(&mut self, support: u64, function: PartialFunction) {
+        self.0.try_support(support, function, self.1);
+    }
+}
+
+impl<'a, T: Timer, const WORDS: usize> Screening<'_, 'a, T, WORDS> {
+    /// Tries the networks that compute the root as this function of a support.
+    fn try_support(
+        &mut self,
+        support: u64,
+        function: PartialFunction,
+        completions: &mut Completions<'a>,
+    ) {
         let mut leaves = [0; MAX_SUPPORT];
         leaves
             .iter_mut()
@@ -388,7 +435,7 @@ impl<T: Timer, const WORDS: usize> SupportVisitor for Screening<'_, '_, T, WORDS
             let time = if self.context.is_timed { self.time_cost(supply.arrival) } else { 0.0 };
             let cost =
                 supply.cost + time - self.window.saving(supply.keeps) - self.present_load_cost;
-            return self.add_to_shortlist(cost, None, leaves);
+            return self.add_to_shortlist(cost, None, leaves, false);
         }
         let arrival = |leaf: usize| self.supplies[usize::from(leaves[leaf])].arrival;
         let latest =
@@ -402,13 +449,11 @@ impl<T: Timer, const WORDS: usize> SupportVisitor for Screening<'_, '_, T, WORDS
         let soonest = leaves[..function.inputs].iter().map(earliest).fold(0.0, f32::max)
             + self.context.inverter_delay;
         let least_time_cost = if self.context.is_timed { self.time_cost(soonest) } else { 0.0 };
-        let saving = self.window.saving(kept_by(self.window, support)) + self.present_load_cost
-            - least_time_cost;
-        if self.context.least_areas[function.inputs] - saving >= self.bar {
+        let saving = self.window.saving(self.window.kept_by(support)) + self.present_load_cost;
+        if self.context.least_areas[function.inputs] - saving + least_time_cost >= self.bar {
             return;
         }
-        let completions: ArrayVec<_, 4> = self.completions.of(function).iter().copied().collect();
-        for completion in completions {
+        for (completion, class) in completions.of(self.context, function) {
             // A network may be fast from just one of several symmetric leaves. Where time is dear, the
             // latest leaf takes the place of each in turn.
             let mut orders = ArrayVec::<_, MAX_SUPPORT>::from_iter([leaves]);
@@ -426,14 +471,8 @@ impl<T: Timer, const WORDS: usize> SupportVisitor for Screening<'_, '_, T, WORDS
                     }
                 }
             }
-            for network in completion.networks.iter() {
-                let area = (network.area() / self.context.alternatives.cells.area_unit) as f32;
-                if area - saving >= self.bar {
-                    break;
-                }
-                orders
-                    .iter()
-                    .for_each(|&order| self.consider(network, (area, least_time_cost), order));
+            for order in orders {
+                self.screen((completion, class), order, (saving, least_time_cost));
             }
         }
     }

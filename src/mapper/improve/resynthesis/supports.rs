@@ -75,7 +75,7 @@ impl SupportFinder {
             next += 1;
             let size = cut.count_ones() as usize;
             if size <= MAX_SUPPORT
-                && visitor.is_promising(size, kept_by(window, cut))
+                && visitor.is_promising(size, window.kept_by(cut))
                 && let Ok(function) = function_of(window, cut)
             {
                 visitor.accept(cut, function);
@@ -99,19 +99,20 @@ impl SupportFinder {
             }
         }
         self.steps_left = limits.steps;
-        self.extend(window, 0, usable, limits.widest, visitor);
+        self.extend(window, (0, 0), usable, limits.widest, visitor);
     }
 
-    /// Tries the supports that hold `chosen` and otherwise only divisors in `open`.
+    /// Tries the supports that hold `chosen` and otherwise only divisors in `open`. Reading
+    /// `chosen` keeps the gates in `kept` alive.
     fn extend<const WORDS: usize>(
         &mut self,
         window: &Window<WORDS>,
-        chosen: u64,
+        (chosen, kept): (u64, ConeSet),
         mut open: u64,
         widest: usize,
         visitor: &mut impl SupportVisitor,
     ) {
-        let (size, kept) = (chosen.count_ones() as usize, kept_by(window, chosen));
+        let size = chosen.count_ones() as usize;
         if self.steps_left == 0 || !visitor.is_promising(size, kept) {
             return;
         }
@@ -142,19 +143,11 @@ impl SupportFinder {
             let divisor = options & options.wrapping_neg();
             // Every support with this divisor is found now, so the later options leave it out.
             open &= !divisor;
-            self.extend(window, chosen | divisor, open, widest, visitor);
+            let grown = (chosen | divisor, kept | window.kept_by(divisor));
+            self.extend(window, grown, open, widest, visitor);
             options = if is_last { missed(&self.separators, open) } else { options & open };
         }
     }
-}
-
-/// The gates of the root's cone that reading a support keeps alive, at least.
-#[inline]
-pub(super) fn kept_by<const WORDS: usize>(window: &Window<WORDS>, support: u64) -> ConeSet {
-    let least = |divisor: usize| {
-        window.divisors[divisor].nets.iter().flatten().fold(!0, |all, net| all & net.1)
-    };
-    set_bits(support).fold(0, |all, divisor| all | least(divisor))
 }
 
 /// The root as a function of some divisors. If it is none, the error has patterns at which it is 1
@@ -169,27 +162,60 @@ fn function_of<const WORDS: usize>(
     split(&divisors, [window.on, window.off], 0, &mut function).map(|()| function)
 }
 
-/// Splits the root's on-set and off-set by the last divisor, until a part has only one of them.
+/// Splits the root's on-set and off-set by the last divisor, and so on down to the minterms.
 fn split<const WORDS: usize>(
     divisors: &[&Bits<WORDS>],
-    [on, off]: [Bits<WORDS>; 2],
+    sets: [Bits<WORDS>; 2],
     first_minterm: usize,
     function: &mut PartialFunction,
 ) -> Result<(), [Bits<WORDS>; 2]> {
-    let (has_on, has_off) = (!on.is_zero(), !off.is_zero());
-    match divisors.split_last() {
-        _ if !has_on && !has_off => {}
-        Some((&&last, others)) => {
-            split(others, [on & !last, off & !last], first_minterm, function)?;
-            split(others, [on & last, off & last], first_minterm + (1 << others.len()), function)?;
+    // The last few levels are done without a branch, which would be mispredicted half the time.
+    let [has_on, has_off] = match *divisors {
+        [] => occupied(sets, []),
+        [a] => occupied(sets, [a]),
+        [a, b] => occupied(sets, [a, b]),
+        [a, b, c] => occupied(sets, [a, b, c]),
+        [ref others @ .., &last] => {
+            split(others, sets.map(|set| set & !last), first_minterm, function)?;
+            let first_minterm = first_minterm + (1 << others.len());
+            return split(others, sets.map(|set| set & last), first_minterm, function);
         }
-        None if has_on && has_off => return Err([on, off]),
-        None => {
-            function.on |= u64::from(has_on) << first_minterm;
-            function.off |= u64::from(has_off) << first_minterm;
+    };
+    if let Some(minterm) = set_bits(has_on & has_off).next() {
+        return Err(sets.map(|set| at_minterm(set, divisors, minterm)));
+    }
+    function.on |= has_on << first_minterm;
+    function.off |= has_off << first_minterm;
+    Ok(())
+}
+
+/// For each of two sets of patterns, the minterms of the divisors that it has a pattern at.
+#[inline(always)]
+fn occupied<const WORDS: usize, const N: usize>(
+    sets: [Bits<WORDS>; 2],
+    divisors: [&Bits<WORDS>; N],
+) -> [u64; 2] {
+    let mut minterms = [0; 2];
+    for minterm in 0..1 << N {
+        let patterns = at_minterm(!Bits::ZERO, &divisors, minterm);
+        for (minterms, set) in minterms.iter_mut().zip(sets) {
+            *minterms |= u64::from(!(set & patterns).is_zero()) << minterm;
         }
     }
-    Ok(())
+    minterms
+}
+
+/// Those of a set of patterns at which the divisors have the values of `minterm`.
+#[inline(always)]
+fn at_minterm<const WORDS: usize>(
+    mut set: Bits<WORDS>,
+    divisors: &[&Bits<WORDS>],
+    minterm: usize,
+) -> Bits<WORDS> {
+    for (input, bits) in divisors.iter().enumerate() {
+        set = set & bits.negated_if(minterm >> input & 1 == 0);
+    }
+    set
 }
 
 /// The separator of a pattern from each of two sets, neighbours if there are any.

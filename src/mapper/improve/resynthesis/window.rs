@@ -15,6 +15,7 @@ use index_vec::IndexVec;
 use crate::mapper::ids::define_id;
 use crate::mapper::netlist::cells::{Bits, MAX_INPUTS, MAX_OUTPUTS};
 use crate::mapper::netlist::editable::{Design, GateId, NetId};
+use crate::mapper::netlist::patch::{Patch, PatchNet};
 use crate::truth::bits::set_bits;
 use crate::truth::word;
 
@@ -28,6 +29,10 @@ const MAX_OBSERVERS: usize = 4;
 const MAX_READERS: usize = 16;
 /// Gates that are searched to show that a net does not depend on the root.
 const MAX_SEARCHED: usize = 12;
+/// The levels of gates beside the root's logic that the check of a patch follows.
+const MAX_SIDE_DEPTH: usize = 4;
+/// The gates of a cone for which every sum of areas is in a table. Few cones have more.
+const TABLED_GATES: usize = 4;
 
 define_id! {
     /// A net of the window.
@@ -46,6 +51,8 @@ pub(super) struct Divisor<const WORDS: usize> {
     /// The net with the function, then any with its complement. With each go the gates of the cone
     /// that reading it would keep alive.
     pub(super) nets: [Option<(NetId, ConeSet)>; 2],
+    /// The gates that both nets would keep alive.
+    least_kept: ConeSet,
     /// The divisors that the first net's gate reads, or 0 for a leaf or a net outside the root's logic.
     pub(super) fanins: u64,
 }
@@ -85,8 +92,14 @@ pub(super) struct Window<const WORDS: usize> {
     pub(super) leaf_count: usize,
     /// The area of each gate of the cone, by its bit.
     cone_areas: ArrayVec<f32, 32>,
+    /// The area of each set of the first [`TABLED_GATES`] of those.
+    tabled_areas: [f32; 1 << TABLED_GATES],
     /// A hash of each divisor's function.
     keys: ArrayVec<u64, MAX_DIVISORS>,
+    /// A bit for the top byte of each key, which spares most new divisors the search for a twin.
+    key_bits: [u64; 4],
+    /// For each net of the netlist, whether it is in the window and simulated.
+    is_simulated: IndexVec<NetId, bool>,
     entries: IndexVec<Slot, Entry<WORDS>>,
     /// For each net of the netlist, its slot if the entry there is its own.
     slots: IndexVec<NetId, Slot>,
@@ -105,7 +118,10 @@ impl<const WORDS: usize> Window<WORDS> {
             off: Bits::ZERO,
             leaf_count: 0,
             cone_areas: ArrayVec::new(),
+            tabled_areas: [0.0; _],
             keys: ArrayVec::new(),
+            key_bits: [0; _],
+            is_simulated: IndexVec::new(),
             entries: IndexVec::new(),
             slots: IndexVec::new(),
             leaves: Vec::new(),
@@ -116,8 +132,18 @@ impl<const WORDS: usize> Window<WORDS> {
     /// The area that replacing the root frees, if the gates in `kept` stay.
     #[inline]
     pub(super) fn saving(&self, kept: ConeSet) -> f32 {
-        let all = (1u64 << self.cone_areas.len()) - 1;
-        set_bits(all & !u64::from(kept)).map(|gate| self.cone_areas[gate]).sum()
+        let freed = ((1u64 << self.cone_areas.len()) - 1) & !u64::from(kept);
+        let mut area = self.tabled_areas[freed as usize % (1 << TABLED_GATES)];
+        for gate in set_bits(freed >> TABLED_GATES) {
+            area += self.cone_areas[TABLED_GATES + gate];
+        }
+        area
+    }
+
+    /// The gates of the root's cone that reading a set of divisors keeps alive, at least.
+    #[inline]
+    pub(super) fn kept_by(&self, divisors: u64) -> ConeSet {
+        set_bits(divisors).fold(0, |all, divisor| all | self.divisors[divisor].least_kept)
     }
 
     /// Builds the window of `root`, unless its gate is too wide. `is_before` tells the gates that are
@@ -128,13 +154,74 @@ impl<const WORDS: usize> Window<WORDS> {
         root: NetId,
         is_before: impl Fn(GateId) -> bool,
     ) -> bool {
+        let is_built = self.build_own_logic(design, root, is_before);
+        if is_built {
+            self.add_side_divisors(design);
+        }
+        is_built
+    }
+
+    /// Whether `net` of a patch can take the place of `root`: it equals the root on the care set,
+    /// and does not depend on it. This may replace the window.
+    pub(super) fn can_replace(
+        &mut self,
+        design: &Design<'_>,
+        root: NetId,
+        is_before: impl Fn(GateId) -> bool,
+        (patch, net): (&Patch, PatchNet),
+    ) -> bool {
+        self.build_own_logic(design, root, is_before)
+            && patch.nets_read().all(|net| self.reach(design, net, MAX_SIDE_DEPTH))
+            && (self.patch_bits(design, patch, net) & (self.on | self.off)) == self.on
+    }
+
+    /// Simulates a live net that is a function of the leaves, with at most `depth` levels of gates
+    /// outside the window so far. Tells whether it is one.
+    fn reach(&mut self, design: &Design<'_>, net: NetId, depth: usize) -> bool {
+        if self.slot(net).is_some() {
+            return self.is_simulated[net];
+        }
+        let gate = design.driving_gate(net).filter(|gate| !gate.is_dead() && depth > 0);
+        let is_reached = gate
+            .is_some_and(|gate| design.fanins(gate).all(|net| self.reach(design, net, depth - 1)));
+        if is_reached {
+            let slot = self.add(design, net, Place::Simulated);
+            self.set_values(slot, self.output_bits(design, net));
+        }
+        is_reached
+    }
+
+    /// The values of a net of a patch, whose old nets are all simulated. A patch has few gates.
+    fn patch_bits(&self, design: &Design<'_>, patch: &Patch, net: PatchNet) -> Bits<WORDS> {
+        match net {
+            PatchNet::Old(net) => self.entry(net).bits,
+            PatchNet::New { gate, output } => {
+                let gate = &patch.gates[usize::from(gate)];
+                let inputs: ArrayVec<_, MAX_INPUTS> =
+                    gate.inputs.iter().map(|&net| self.patch_bits(design, patch, net)).collect();
+                design.cells.simulate(gate.cell, output.into(), |input| inputs[input])
+            }
+        }
+    }
+
+    /// Builds a window whose divisors are only the leaves and the nets between them and the root.
+    fn build_own_logic(
+        &mut self,
+        design: &Design<'_>,
+        root: NetId,
+        is_before: impl Fn(GateId) -> bool,
+    ) -> bool {
         let Some(gate) = design.driving_gate(root) else { return false };
         self.slots.resize(design.net_count(), Slot::new(0));
-        self.entries.clear();
+        for entry in self.entries.drain(..) {
+            self.is_simulated[entry.net] = false;
+        }
+        self.is_simulated.resize(design.net_count(), false);
         self.leaves.clear();
         self.observers.clear();
         self.divisors.clear();
         self.keys.clear();
+        self.key_bits.fill(0);
         let root_slot = self.add(design, root, Place::Barred);
         design.fanins(gate).for_each(|net| self.add_leaf(design, net));
         if self.leaves.len() > Self::MAX_LEAVES {
@@ -147,8 +234,7 @@ impl<const WORDS: usize> Window<WORDS> {
         self.leaf_count = self.leaves.len();
         for position in 0..self.leaves.len() {
             let slot = self.leaves[position];
-            self.entries[slot].bits = Bits(std::array::from_fn(|i| word::of_input(position, i)));
-            self.entries[slot].place = Place::Simulated;
+            self.set_values(slot, Bits(std::array::from_fn(|i| word::of_input(position, i))));
             self.add_divisor(slot, 0);
         }
         self.entries.indices().for_each(|slot| self.simulate(design, slot));
@@ -157,8 +243,15 @@ impl<const WORDS: usize> Window<WORDS> {
             design.fanins(gate).fold(0, |set, net| set | self.entry(net).divisor_bit);
         let care = self.care_set(design, root_slot, bits);
         (self.on, self.off) = (bits & care, !bits & care);
-        self.add_side_divisors(design);
         true
+    }
+
+    /// Gives a net of the window its values, which makes it simulated.
+    #[inline]
+    fn set_values(&mut self, slot: Slot, bits: Bits<WORDS>) {
+        let entry = &mut self.entries[slot];
+        (entry.place, entry.bits) = (Place::Simulated, bits);
+        self.is_simulated[entry.net] = true;
     }
 
     #[inline]
@@ -301,6 +394,12 @@ impl<const WORDS: usize> Window<WORDS> {
                 }
             }
         }
+        for gate in 0..TABLED_GATES {
+            let area = self.cone_areas.get(gate).copied().unwrap_or(0.0);
+            for set in 0..1 << gate {
+                self.tabled_areas[1 << gate | set] = self.tabled_areas[set] + area;
+            }
+        }
     }
 
     /// The values of a net, from those of its gate's inputs.
@@ -322,8 +421,8 @@ impl<const WORDS: usize> Window<WORDS> {
             keeps |= self.entry(fanin).keeps;
             fanins |= self.entry(fanin).divisor_bit;
         }
-        let bits = self.output_bits(design, net);
-        self.entries[slot] = Entry { place: Place::Simulated, bits, keeps, ..self.entries[slot] };
+        self.set_values(slot, self.output_bits(design, net));
+        self.entries[slot].keeps = keeps;
         self.add_divisor(slot, fanins);
     }
 
@@ -337,9 +436,11 @@ impl<const WORDS: usize> Window<WORDS> {
             return;
         }
         let key = normal.0.iter().fold(0u64, |key, &word| {
-            key.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29) ^ word
+            (key.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         });
-        let twin = self.keys.iter().position(|&known| known == key).and_then(|position| {
+        let (seen, bit) = (&mut self.key_bits[(key >> 62) as usize], 1 << (key >> 56 & 63));
+        let keys = if std::mem::replace(seen, *seen | bit) & bit == 0 { &[] } else { &*self.keys };
+        let twin = keys.iter().position(|&known| known == key).and_then(|position| {
             let known = self.divisors[position].bits;
             let negated = (known.0[0] & 1 == 1) != is_high;
             (known.negated_if(negated) == bits).then_some((position, negated))
@@ -348,17 +449,21 @@ impl<const WORDS: usize> Window<WORDS> {
             Some((position, negated)) => {
                 // Of two equal nets, the one that frees more wins. In a buffer tree neither does, and
                 // the one that the root's logic reads is the later to be simulated.
-                let present = &mut self.divisors[position].nets[usize::from(negated)];
+                let divisor = &mut self.divisors[position];
+                let present = &mut divisor.nets[usize::from(negated)];
                 let is_better = |(_, theirs): (NetId, ConeSet)| {
                     keeps & !theirs == 0 && (fanins != 0 || keeps != theirs)
                 };
                 if present.is_none_or(is_better) {
                     *present = Some((net, keeps));
+                    divisor.least_kept =
+                        divisor.nets.iter().flatten().fold(!0, |all, (_, keeps)| all & keeps);
                 }
                 position
             }
             None => {
-                self.divisors.push(Divisor { bits, nets: [Some((net, keeps)), None], fanins });
+                let nets = [Some((net, keeps)), None];
+                self.divisors.push(Divisor { bits, nets, least_kept: keeps, fanins });
                 self.keys.push(key);
                 self.divisors.len() - 1
             }
@@ -404,11 +509,11 @@ impl<const WORDS: usize> Window<WORDS> {
             for (id, _) in design.readers(net).take(MAX_READERS).filter_map(|pin| design.owner(pin))
             {
                 let gate = design.gate(id);
-                let is_known = |net| {
-                    self.slot(net).is_some_and(|slot| self.entries[slot].place == Place::Simulated)
-                };
-                if self.slot(gate.output(0)).is_some() && gate.outputs().len() == 1
-                    || !design.fanins(gate).all(is_known)
+                // Two pins, tested without a branch, rule out nearly every reader.
+                let is_known = |pin| self.is_simulated[design.net(pin)];
+                if !(is_known(gate.pin(0)) & is_known(gate.pin(gate.pins().len() - 1)))
+                    || self.is_simulated[gate.output(0)] && gate.outputs().len() == 1
+                    || !gate.pins().all(is_known)
                 {
                     continue;
                 }
@@ -417,7 +522,7 @@ impl<const WORDS: usize> Window<WORDS> {
                         return;
                     } else if self.slot(output).is_none() {
                         let slot = self.add(design, output, Place::Simulated);
-                        self.entries[slot].bits = self.output_bits(design, output);
+                        self.set_values(slot, self.output_bits(design, output));
                         self.add_divisor(slot, 0);
                     }
                 }

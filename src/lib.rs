@@ -56,6 +56,7 @@ pub mod mapper;
 mod matching;
 mod networks;
 mod npn;
+mod parallel;
 mod truth;
 
 pub use error::{Error, ErrorKind, Location, Result, Warning};

@@ -92,6 +92,7 @@ impl FileKind {
             ("aig" | "aag", '0'..='9') => Self::Aiger,
             (".model" | ".inputs" | ".outputs" | ".names", _) => Self::Blif,
             ("module" | "macromodule" | "package" | "interface" | "primitive", _) => Self::Verilog,
+            ("import", _) if rest.lines().next().is_some_and(|l| l.contains("::")) => Self::Verilog,
             (word, _) if word.len() > 1 && word.starts_with('`') => Self::Verilog,
             _ => Self::Other,
         }
@@ -134,7 +135,7 @@ impl fmt::Display for FileKind {
 }
 
 /// The text from its first character that is no blank, and in no comment of any of the formats.
-pub(super) fn skip_comments(mut text: &str) -> &str {
+fn skip_comments(mut text: &str) -> &str {
     const COMMENTS: [(&str, &str); 4] = [("/*", "*/"), ("(*", "*)"), ("//", "\n"), ("#", "\n")];
     loop {
         text = text.trim_start_matches(is_blank);

@@ -2,12 +2,13 @@
 //!
 //! The usual accident is `-o *.lib` with the output's name forgotten, or `-o adder.v` beside the
 //! RTL of that name. An earlier output can be made again, and so is replaced without a question.
-//! It is told by its content: the same kind of file, and of the narrow shape that the writers give.
+//! It is told by its content: the same kind of file, and laid out line by line as the writers do
+//! it, in this release and the earlier ones.
 
 use std::fs;
 use std::path::Path;
 
-use super::kind::{FileKind, skip_comments};
+use super::kind::FileKind;
 use super::write::Target;
 use crate::error::{Error, Result};
 
@@ -30,67 +31,75 @@ pub fn check_replaceable(path: &Path, new: FileKind) -> Result<()> {
         FileKind::Other if is_remnant(path, &text, new) => return Ok(()),
         _ if old != new => old.to_string(),
         FileKind::Genlib if !is_export(&text) => "a genlib library that is no export".to_owned(),
-        FileKind::Verilog if !is_structural(&text) => "Verilog that is no netlist".to_owned(),
-        FileKind::Blif if !is_mapped(&text) => "a BLIF circuit that is not mapped".to_owned(),
+        FileKind::Verilog if !is_own_verilog(&text) => {
+            "Verilog that npnidx did not write".to_owned()
+        }
+        FileKind::Blif if !is_own_blif(&text) => "BLIF that npnidx did not write".to_owned(),
         _ => return Ok(()),
     };
     Err(Error::argument(format!("refusing to overwrite {what}")).in_file(path))
 }
 
-/// Whether a file of no known kind is a damaged output or a stand-in for one: it is named as the
-/// output is, and is not source code, as a fragment of Verilog would be.
+/// Whether a file of no known kind is a damaged output or a stand-in for one. It is named as the
+/// output is. A text must be a few words at most, and so neither notes nor a fragment of code.
 fn is_remnant(path: &Path, text: &str, new: FileKind) -> bool {
-    FileKind::of_name(path) == Some(new) && (new == FileKind::Index || !text.contains([';', '#']))
+    let is_placeholder = text.trim().len() <= 32 && !text.trim().contains([';', '#', '/', '\n']);
+    FileKind::of_name(path) == Some(new) && (new == FileKind::Index || is_placeholder)
 }
 
-/// The pieces of `text` that a `separator` ends. The sample may stop in the middle of the last.
-fn whole_pieces(text: &str, separator: char) -> impl Iterator<Item = &str> {
-    text.split_inclusive(separator).filter_map(move |piece| piece.strip_suffix(separator))
+/// The lines of `text` that are complete. The sample, or a file that was cut off, may stop in the
+/// middle of the last.
+fn whole_lines(text: &str) -> impl Iterator<Item = &str> {
+    text.split_inclusive('\n').filter_map(|line| line.strip_suffix('\n'))
 }
 
-/// An export has a line for each gate and each pin, and gives no pin a phase or a fanout delay.
+/// An export has a line for each gate and each pin, gives no pin a phase or a fanout delay, and
+/// writes no measured number as an integer.
 fn is_export(text: &str) -> bool {
+    let is_real = |number: &str| number.contains(['.', 'e']);
     let is_exported = |line: &str| match line.split(' ').collect::<Vec<_>>()[..] {
-        ["GATE", _, _, formula] => formula.ends_with(';'),
-        ["", "", "PIN", _, "UNKNOWN", _, "999", _, "0", _, "0"] | ["#", ..] => true,
-        _ => false,
-    };
-    text.contains(";\n") && whole_pieces(text, '\n').all(is_exported)
-}
-
-/// Whether the first module has only declarations, plain assignments and instances with named pins.
-fn is_structural(text: &str) -> bool {
-    // An escaped name may hold any character up to the next blank.
-    let pieces = text.split_inclusive(char::is_whitespace);
-    let plain: String = pieces.map(|piece| piece.split('\\').next().unwrap_or(piece)).collect();
-    let mut statements = whole_pieces(&plain, ';').map(skip_comments);
-    let is_plain = |statement: &str| {
-        let has_operator =
-            statement.contains(['&', '|', '^', '~', '!', '+', '-', '*', '?', '<', '>']);
-        let is_instance = || {
-            statement.split_once('(').is_some_and(|(_, pins)| pins.trim_start().starts_with('.'))
-        };
-        match statement.split(|c: char| !c.is_alphanumeric() && c != '_').next() {
-            _ if has_operator || statement.contains(['@', '#', '`']) => false,
-            Some("input" | "output" | "wire" | "assign") => true,
-            _ => is_instance(),
+        ["GATE", _, area, formula] => is_real(area) && formula.ends_with(';'),
+        ["", "", "PIN", _, "UNKNOWN", load, "999", rise, "0", fall, "0"] => {
+            is_real(load) && is_real(rise) && rise == fall
         }
+        _ => line.starts_with("# Not a cell of the library"),
     };
-    // People declare the ports in the header, and netlist writers after it.
-    let has_plain_header = statements.next().is_none_or(|header| {
-        let mut words = header.split(|c: char| c.is_whitespace() || "(,[".contains(c));
-        header.starts_with("module") && !words.any(|word| matches!(word, "input" | "output" | "#"))
-    });
-    has_plain_header && statements.take_while(|text| !text.starts_with("endmodule")).all(is_plain)
+    text.contains(";\n") && whole_lines(text).all(is_exported)
 }
 
-/// Whether all logic is in gates. A `.names` of one input or none is a wire or a constant.
-fn is_mapped(text: &str) -> bool {
-    text.lines().all(|line| {
+/// A netlist has one port, declaration or instance on each line, and instances with numbered names.
+/// Only the modules of its latches may follow it.
+fn is_own_verilog(text: &str) -> bool {
+    let mut lines = whole_lines(text);
+    let has_header = lines.next().is_some_and(|l| l.starts_with("module ") && l.ends_with(" ("));
+    let is_port = |line: &str| line.starts_with("  ") && line.split_whitespace().count() <= 2;
+    let is_numbered = |name: &str| {
+        let number = name.trim_start_matches('_').strip_prefix('g');
+        number.is_some_and(|number| number.parse::<usize>().is_ok())
+    };
+    let is_statement = |line: &str| {
         let mut words = line.split_whitespace();
-        match words.next() {
-            Some(".names") => words.count() <= 2 && !line.ends_with('\\'),
-            keyword => keyword != Some(".subckt"),
-        }
+        let is_known = matches!(words.next(), Some("input" | "output" | "wire"))
+            || words.next().is_some_and(is_numbered);
+        is_known && line.starts_with("  ") && line.ends_with(';')
+    };
+    let is_of_latch = |line: &str| {
+        let fixed = ["", "  input C;", "  input D;", "  output Q;", "endmodule"];
+        let is_header = line.starts_with("module ") && line.ends_with(" (C, D, Q);");
+        fixed.contains(&line) || is_header || line.contains("NPNIDX_DFF")
+    };
+    has_header
+        && lines.by_ref().take_while(|&line| line != ");").all(is_port)
+        && lines.by_ref().take_while(|&line| line != "endmodule").all(is_statement)
+        && lines.all(is_of_latch)
+}
+
+/// A netlist has all its logic in gates, and no comment.
+fn is_own_blif(text: &str) -> bool {
+    let mut is_continued = false;
+    whole_lines(text).all(|line| {
+        let keyword = line.split(' ').next().unwrap_or(line);
+        std::mem::replace(&mut is_continued, line.ends_with('\\'))
+            || [".model", ".inputs", ".outputs", ".latch", ".gate", ".end"].contains(&keyword)
     })
 }

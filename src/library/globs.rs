@@ -179,8 +179,35 @@ impl Glob {
     }
 }
 
-/// The globs of a list.
+/// The globs of a list, which may be a JSON array or have `set_dont_use` commands of Tcl.
 fn split(list: &str) -> Vec<String> {
+    let list = list.trim();
+    if let Some(inside) = list.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'))
+        && inside.trim_start().starts_with('"')
+    {
+        return split_plain(inside);
+    }
+    if !list.contains("set_dont_use") {
+        return split_plain(list);
+    }
+    let list = list.replace("\\\n", " ");
+    list.lines().flat_map(|line| split_plain(tcl_argument(line))).collect()
+}
+
+/// The `X` of `set_dont_use X` or `set_dont_use [get_lib_cells X]`. Any other line is left as it is.
+fn tcl_argument(line: &str) -> &str {
+    let Some(argument) = line.trim().strip_prefix("set_dont_use") else { return line };
+    let argument = argument.trim().trim_end_matches(';');
+    let command = argument.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'));
+    let words = command.and_then(|command| command.trim().split_once(char::is_whitespace));
+    let argument = words.map_or(argument, |(_, words)| words).trim().trim_start_matches("-quiet");
+    // Here braces always quote.
+    let braced = argument.trim().strip_prefix('{').and_then(|rest| rest.strip_suffix('}'));
+    braced.unwrap_or(argument)
+}
+
+/// The globs of a list of nothing else.
+fn split_plain(list: &str) -> Vec<String> {
     let list = list.trim();
     // Braces around words with blanks between them are a Tcl list, and others are a glob's choice.
     let is_tcl = |inside: &&str| {

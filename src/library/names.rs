@@ -1,6 +1,6 @@
 //! Finding the cell that a typed function names.
 
-use super::Cell;
+use super::{Cell, Status};
 use crate::error::{Error, Result};
 use crate::truth::{CellFunction, CellNames};
 
@@ -71,7 +71,8 @@ fn function<'a>(cell: &'a Cell, pin: Option<&str>) -> Result<CellFunction<'a>> {
     }
     let outputs = named.map(|output| Some((output.name(), output.truth()?)));
     match outputs.collect::<Option<Vec<_>>>() {
-        Some(outputs) if !outputs.is_empty() => {
+        // The table of an output that can float says nothing of when it does.
+        Some(outputs) if !outputs.is_empty() && cell.status != Status::Tristate => {
             let pins = cell.inputs.iter().map(|pin| pin.name()).collect();
             Ok(CellFunction { cell: name, pins, outputs })
         }

@@ -3,7 +3,7 @@
 use super::circuit::Aig;
 use super::circuit::subject::{NodeOrder, Subject};
 use super::cover::extract::Ports;
-use super::cover::{Balance, Cover, Objective, Surroundings};
+use super::cover::{Balance, Cover, Objective, Schedule, Surroundings};
 use super::cuts::delay_model::DelayModel;
 use super::cuts::graph::CutGraph;
 use super::cuts::working_library::WorkingLibrary;
@@ -12,12 +12,12 @@ use super::netlist::cells::{CellId, Cells};
 use super::netlist::editable::Design;
 use super::options::MapOptions;
 use super::plan::{Plan, RunKind};
+use super::setup;
 use super::timing::analysis::{self, Analysis};
 use super::timing::arcs::Arcs;
 use super::timing::constraints::Constraints;
 use super::timing::linear_model::TypicalGate;
-use super::{parallel, setup};
-use crate::{Networks, Result};
+use crate::{Networks, Result, parallel};
 
 /// Without a target, the passes minimise `area * delay.powf(EXPONENT)`. That is, they pay up to
 /// this many percent of area for one percent less delay.
@@ -286,10 +286,8 @@ impl<'a> Job<'a> {
         let best = match &plan.schedules[..] {
             [only] => fastest.recovered(only),
             several => {
-                let covers =
-                    parallel::map(&mut vec![(); self.threads], several.len(), |(), job| {
-                        fastest.clone().recovered(&several[job])
-                    });
+                let recover = |schedule: &Schedule| fastest.clone().recovered(schedule);
+                let covers = parallel::map_items(self.threads, several, recover);
                 covers.into_iter().min_by(|a, b| a.cost().total_cmp(&b.cost())).unwrap_or(fastest)
             }
         };

@@ -34,7 +34,7 @@
 //   netlist/       the editable netlist, its checker, and the public one with its writers
 //   circuit/       the and-inverter graph with choices, and its readers
 //
-// `ids`, `parallel` and `softmax` are small tools that all of them use.
+// `ids` and `softmax` are small tools that all of them use.
 
 mod circuit;
 mod cover;
@@ -45,7 +45,6 @@ mod improve;
 mod job;
 mod netlist;
 mod options;
-mod parallel;
 mod plan;
 mod setup;
 mod softmax;
@@ -62,7 +61,7 @@ use self::netlist::boundary::{Boundary, Logic};
 use self::netlist::cells::Cells;
 use self::netlist::check;
 use self::timing::arcs::Arcs;
-use crate::{Index, Result, Warning};
+use crate::{Error, ErrorKind, Index, Result, Warning, parallel};
 
 /// How far a call of [`map_with_progress`] has got.
 #[derive(Clone, Copy, Debug)]
@@ -110,7 +109,9 @@ pub fn map_with_progress<'a>(
     check::choices(aig)?;
 
     let cells = Cells::new(index);
-    let placeable = setup::placeable_cells(&cells, options, &mut warnings);
+    let placeable = setup::placeable_cells(&cells, options);
+    let passed_over = setup::passed_over(&cells);
+    warnings.extend(passed_over.clone().map(Warning::new));
     let tables = timing.map(Arcs::new).map(|arcs| {
         let typical = arcs.typical_gate(&cells, &setup::small_sizes(&cells, &placeable, 0.0));
         Tables { arcs, typical }
@@ -129,7 +130,13 @@ pub fn map_with_progress<'a>(
         progress: &|pass, done| progress(Progress { pass, fraction: done.into() }),
     };
     let target = setup::target(options);
-    let outcome = goals::reach(&job, target)?;
+    let outcome = goals::reach(&job, target).map_err(|error| match &passed_over {
+        // What the library seems to lack may be in just those cells.
+        Some(cause) if error.kind() == ErrorKind::Unmappable => {
+            Error::new(ErrorKind::Unmappable, format!("{}; {cause}", error.message()))
+        }
+        _ => error,
+    })?;
     check::netlist(&outcome.design, aig)?;
     Ok(finish(index, &boundary, outcome, target, warnings))
 }

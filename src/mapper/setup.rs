@@ -69,33 +69,35 @@ fn functions(cell: &Cell) -> Vec<&TruthTable> {
     cell.outputs().iter().filter_map(|output| output.truth()).collect()
 }
 
+fn is_too_wide(cell: &Cell) -> bool {
+    cell.inputs().len() > MAX_INPUTS || cell.outputs().len() > MAX_OUTPUTS
+}
+
+/// The message that names the usable cells that are too wide to place, if there are any.
+pub(super) fn passed_over(cells: &Cells<'_>) -> Option<String> {
+    let usable = cells.index.cells().iter().filter(|cell| cell.status() == Status::Usable);
+    let names: Vec<_> = usable.filter(|cell| is_too_wide(cell)).map(Cell::name).collect();
+    let more = names.len().checked_sub(NAMED).filter(|&more| more > 0);
+    (!names.is_empty()).then(|| {
+        format!(
+            "the mapper places cells of up to {MAX_INPUTS} inputs and {MAX_OUTPUTS} outputs, so it \
+             passes over {}{}",
+            names[..names.len().min(NAMED)].join(", "),
+            more.map_or(String::new(), |more| format!(" and {more} more")),
+        )
+    })
+}
+
 /// The cells that the mapper may place, smallest first.
 ///
 /// A Liberty cell that is meant for clock trees or for adding delay is left out if an ordinary cell
 /// of its function is no larger.
-pub(super) fn placeable_cells(
-    cells: &Cells<'_>,
-    options: &MapOptions,
-    warnings: &mut Vec<Warning>,
-) -> Vec<CellId> {
+pub(super) fn placeable_cells(cells: &Cells<'_>, options: &MapOptions) -> Vec<CellId> {
     let mut placeable: Vec<_> =
         cells.ids().filter(|&id| cells.get(id).status() == Status::Usable).collect();
-    let is_too_wide = |&id: &CellId| {
-        cells.get(id).inputs().len() > MAX_INPUTS || cells.get(id).outputs().len() > MAX_OUTPUTS
-    };
-    let passed_over: Vec<_> =
-        placeable.iter().filter(|id| is_too_wide(id)).map(|&id| cells.get(id).name()).collect();
-    if !passed_over.is_empty() {
-        let more = passed_over.len().checked_sub(NAMED).filter(|&more| more > 0);
-        warnings.push(Warning::new(format!(
-            "the mapper places cells of up to {MAX_INPUTS} inputs and {MAX_OUTPUTS} outputs, so it passes over {}{}",
-            passed_over[..passed_over.len().min(NAMED)].join(", "),
-            more.map_or(String::new(), |more| format!(" and {more} more")),
-        )));
-    }
     placeable.retain(|id| {
         let cell = cells.get(*id);
-        !is_too_wide(id)
+        !is_too_wide(cell)
             && (options.multi_output || cell.outputs().len() == 1 || cell.inputs().is_empty())
     });
     placeable.sort_by(|&a, &b| {

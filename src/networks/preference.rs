@@ -36,7 +36,7 @@ pub(super) fn preferred_outputs(index: &Index) -> Vec<CellOutput<'_>> {
         for (output_id, output) in cell.outputs().iter().enumerate() {
             if let Some(truth) = output.truth() {
                 let output = CellOutput { cell, cell_id, output_id, truth, size };
-                outputs.push((output, is_for_clocks_or_delay(cell), output.delay()));
+                outputs.push((output, cell.role(), output.delay()));
             }
         }
     }
@@ -44,12 +44,4 @@ pub(super) fn preferred_outputs(index: &Index) -> Vec<CellOutput<'_>> {
         a.0.size.total_cmp(&b.0.size).then(a.1.cmp(&b.1)).then(a.2.total_cmp(&b.2))
     });
     outputs.into_iter().map(|(output, ..)| output).collect()
-}
-
-/// Few libraries mark such cells, but all name them alike. A wrong guess only breaks a tie.
-fn is_for_clocks_or_delay(cell: &Cell) -> bool {
-    let name = cell.name().to_ascii_lowercase();
-    let starts_a_word = |prefix: &str| name.split('_').any(|word| word.starts_with(prefix));
-    ["clk", "dly", "delay"].iter().any(|part| name.contains(part))
-        || ["ck", "dcck", "del", "hb"].into_iter().any(starts_a_word)
 }

@@ -28,6 +28,13 @@ fn precious() -> Vec<Vec<u8>> {
         "`timescale 1ns/1ps\nmodule m(c); input c; reg q; always @(posedge c) q = 0; endmodule\n",
         "# From ABC.\n.model m\n.inputs a b\n.outputs y\n.names a b y\n11 1\n.end\n",
         "cell (c) { area : 1; }\n",
+        "module m (\n  a,\n  y\n);\n  input a;\n  output y;\n  sub u0 (.a(a), .y(y));\nendmodule\n",
+        "module m (\n  a\n);\n  input a;\nendmodule\nmodule n;\n  always #1 $stop;\nendmodule\n",
+        "module m(a, b, y);\ninput a, b; output y;\nassign y = f(a) == b;\nendmodule\n",
+        "// To do\n",
+        "Ask about the reset\nand the clock\n",
+        ".model m\n.inputs a\n.outputs y\n.latch a q 0\n.names q y\n0 1\n.end\n",
+        "GATE inv 1 y=!a;\n  PIN a UNKNOWN 1 999 1 0 1 0\n",
     ];
     let mut all: Vec<_> = files.map(|path| fs::read(path).unwrap()).into();
     all.extend(texts.map(Vec::from));

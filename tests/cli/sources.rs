@@ -167,3 +167,24 @@ fn bits_that_match_nothing_as_hex_get_a_hint() {
     let run = npnidx(&["query", INV, NAND, "0b1000", "16"], "");
     assert!(run.status == 0 && !run.err.contains("read as hex"));
 }
+
+#[test]
+fn no_source_name_or_file_is_dropped_without_a_word() {
+    let listed = |name: &str| npnidx(&["cells", SAMPLE, name, "--json"], "").json().len();
+    assert_eq!(["NAND2_X1,INV_X1", "sample/NAND2_X1", "NAND2_X1.Y"].map(listed), [2, 1, 1]);
+    let partly = npnidx(&["cells", SAMPLE, "NAND2_X1", "NOPE"], "");
+    assert!(partly.status == 1 && partly.out.contains("NAND2_X1") && partly.err.contains("`NOPE`"));
+
+    let scratch = Scratch::new();
+    let [packed, globs, index] = ["a.lib.xz", "globs.txt", "a.npnidx"].map(|n| scratch.path(n));
+    fs::write(&packed, b"\xfd7zXZ\0\0\x04").unwrap();
+    npnidx(&["cells", SAMPLE, &packed], "").fails_with("a.lib.xz");
+    npnidx(&["equiv", SAMPLE, "libraries/sample.genlib"], "").fails_with("this is a file");
+    npnidx(&["info", SAMPLE, "--dont-use", &globs], "").fails_with("globs.txt");
+    fs::write(&globs, "INV_X1\n").unwrap();
+    npnidx(&["build", SAMPLE, "--dont-use", &globs, "-o", &globs, "--force"], "")
+        .fails_with("an input");
+    assert_eq!(npnidx(&["build", SAMPLE, "-o", &index], "").status, 0);
+    assert_eq!(npnidx(&["verify", "-"], fs::read(&index).unwrap()).status, 0);
+    assert_eq!(npnidx(&["verify", &index, "-"], fs::read(SAMPLE).unwrap()).status, 0);
+}

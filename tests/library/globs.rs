@@ -105,3 +105,15 @@ fn an_index_of_the_first_format_is_rebuilt_at_its_own_operating_point() {
     assert_eq!(error.kind(), ErrorKind::InvalidArgument);
     assert_contains(error, "slew 10 ps, load 2 fF");
 }
+
+#[test]
+fn commands_of_tcl_and_arrays_of_json_are_lists_too() {
+    for list in [
+        r#"["inv_1", "inv_4"]"#,
+        "# Weak and strong.\nset_dont_use [get_lib_cells */inv_1]\nset_dont_use {fast/inv_4};",
+        "set_dont_use [get_lib_cells -quiet {slow/inv_1 \\\n  */inv_4}]",
+    ] {
+        let index = build(BuildOptions::new().with_dont_use(list));
+        assert_eq!((&*barred(&index), index.warnings()), ("inv_1 inv_4", &[][..]), "{list}");
+    }
+}

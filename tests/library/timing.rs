@@ -347,3 +347,24 @@ fn clock_and_delay_cells_are_told_by_mark_footprint_or_name() {
         );
     }
 }
+
+#[test]
+fn an_edge_is_left_out_if_the_type_says_so_and_with_a_warning_if_its_delay_is_missing() {
+    let inverter = |timing: &str| {
+        let table = |name: &str| format!("{name} (scalar) {{ values (\"1\"); }}");
+        let tables = ["cell_fall", "rise_transition", "fall_transition"].map(table).concat();
+        read(library(&format!(
+            "cell (c) {{ area : 1; pin (A) {{ direction : input; }} pin (Y) {{ direction : output;
+             function : \"!A\"; timing () {{ related_pin : A; {timing} {tables} }} }} }}"
+        )))
+    };
+    let edges = |index: &npnidx::Index| {
+        let arc = index.timing().unwrap().cell(0).arcs().next().unwrap();
+        Edge::BOTH.map(|edge| arc.delay(edge).is_some())
+    };
+    let rising = inverter("timing_type : combinational_rise; cell_rise (scalar) { values (1); }");
+    assert_eq!((edges(&rising), &*warnings(&rising)), ([true, false], ""));
+    let misspelt = inverter("cell_rize (scalar) { values (1); }");
+    assert_eq!(edges(&misspelt), [false, true]);
+    assert_contains(warnings(&misspelt), "a rise_transition without a cell_rise");
+}

@@ -13,11 +13,13 @@ fn shown(functions: Result<Functions>) -> String {
 
 #[test]
 fn each_spelling_gives_the_function_that_its_language_means() {
-    let spellings: [(&str, &[&str]); 15] = [
+    let spellings: [(&str, &[&str]); 17] = [
         ("6 of a,b", &["a xor b", "a XOR b", "a != b", "a ⊕ b", "xor(a, b)", "Xor2(a,b)"]),
         ("9 of a,b", &["a xnor b", "a ~^ b", "a ^~ b", "a^~b", "a == b"]),
         ("8 of a,b", &["a and b", "a AND(b)", "a && b", "a·b", "a /* and */ b", "a \\\n b"]),
         ("1 of a,b", &["a nor b", "not (a or b)", "not a and not b", "¬(a ∨ b)", "a’b’"]),
+        ("8 of x,y", &["return x & y;", "assign #1 z = x & y;", "assign #(1, 2) z = x & y;"]),
+        ("2 of x", &["x and '1'", "x or '0'", "'1' and x and '1'", "not x xor '1'"]),
         ("1 of a", &["not a", "NOT(a)", "inv(a)", "a ^ 1'b1", "a == '0", "a'1", "a xor TRUE"]),
         ("2 of a", &["a & true", "a & 1'b1", "a | False", "a | 1'h0", "y = a", "\"a\""]),
         ("7 of A,B", &["\"!(A&B)\"", "Y = !(A&B)", "'!(A&B)'", "“A nand B”", "O=!(A*B);"]),
@@ -207,4 +209,13 @@ fn no_run_of_tokens_panics() {
     for text in ["a ? b : ".repeat(100_000) + "c", "(".repeat(1000) + "a" + &")".repeat(1000)] {
         Functions::parse(&text, None).unwrap();
     }
+}
+
+#[test]
+fn a_negated_cell_without_its_library_and_a_tristate_are_not_taken_silently() {
+    for text in ["!NAND2_X1", "~INVX1", "not sky130_fd_sc_hd__inv_1"] {
+        assert_contains(&Functions::parse(text, None).unwrap().warnings()[0], "its library");
+    }
+    assert_eq!(shown(Functions::parse("!reset_n", None)), "1 of reset_n");
+    assert_contains(read(SAMPLE_LIB).parse("TBUF_X1", None).unwrap_err(), "tristate");
 }

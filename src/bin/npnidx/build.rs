@@ -37,7 +37,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Outcome> {
-    let inputs = args.source.files()?;
+    let inputs = args.source.inputs()?;
     let destination = Destination::new(&args.output, FileKind::Index, &args.force, &inputs)?;
     let mut index = args.source.open()?;
     if args.networks && (args.classes.is_some() || !index.has_networks()) {

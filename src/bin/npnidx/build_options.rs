@@ -58,6 +58,11 @@ impl BuildArgs {
         Ok(options)
     }
 
+    /// The files that globs are read from.
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.dont_use.iter().chain(&self.allow).filter_map(|value| file_of_globs(value))
+    }
+
     pub fn builder(&self, options: BuildOptions) -> Result<IndexBuilder> {
         let builder = IndexBuilder::new(options)?;
         Ok(match self.work_limit {
@@ -88,13 +93,17 @@ impl BuildArgs {
     }
 }
 
-/// The value of an option, or the text of the file that it names, as `FILE` or `@FILE`.
+/// The file that the value of an option names, as `FILE` or `@FILE`. No glob starts as a path does.
+fn file_of_globs(value: &str) -> Option<&Path> {
+    let path = Path::new(value);
+    let is_path = value == "-" || ["/", "./", "../"].iter().any(|start| value.starts_with(start));
+    let is_file = is_path || path.exists() && !path.is_dir();
+    value.strip_prefix('@').map(Path::new).or(is_file.then_some(path))
+}
+
+/// The value of an option, or the text of the file that it names.
 fn globs_or_file(value: &str) -> Result<String> {
-    let path = match (value.strip_prefix('@'), Path::new(value)) {
-        (Some(path), _) => Path::new(path),
-        (None, path) if path.exists() && !path.is_dir() || value == "-" => path,
-        _ => return Ok(value.into()),
-    };
+    let Some(path) = file_of_globs(value) else { return Ok(value.into()) };
     // That is what the shell makes of a glob without quotes.
     if let Some(kind) = FileKind::of_file(path).filter(|kind| kind.has_cells()) {
         bail!("{}: this is {kind}, not a list of cells", path.display());

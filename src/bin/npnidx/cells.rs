@@ -33,17 +33,20 @@ pub struct Args {
 }
 
 pub fn run(mut args: Args) -> Result<Outcome> {
-    let names = args.source.take_words()?;
+    let names = args.source.take_optional_words()?;
     let index = args.source.open_cells()?;
     let (cells, is_by_class) = (index.cells(), args.like.is_some());
     let mut found = match args.like {
         Some(function) => search::like(&index, function)?,
         None => (0..cells.len()).map(|id| Found { id, likeness: None }).collect(),
     };
-    let is_named = search::named(cells, &names)?;
-    found.retain(|found| is_named[found.id]);
+    let (mut named, are_all_found) = search::named(cells, &names)?;
+    named.sort_unstable();
+    found.retain(|found| names.is_empty() || named.binary_search(&found.id).is_ok());
     if found.is_empty() && (is_by_class || !names.is_empty()) {
-        output::note("no cell matches");
+        if are_all_found {
+            output::note("no cell matches");
+        }
         return Ok(Outcome::NoMatch);
     }
 
@@ -66,7 +69,7 @@ pub fn run(mut args: Args) -> Result<Outcome> {
         output::table(&mut out, "", "<<><", &rows)?;
     }
     out.flush()?;
-    Ok(Outcome::Success)
+    Ok(if are_all_found { Outcome::Success } else { Outcome::NoMatch })
 }
 
 /// The pins, the functions and the note: `(A, B) Y=7`.

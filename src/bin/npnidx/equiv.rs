@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use npnidx::{Transform, TruthTable};
 
 use crate::canon::{self, TransformJson, WorkLimitArg};
-use crate::functions::{LibraryArg, Line, Parser};
+use crate::functions::{self, LibraryArg, Line, Parser};
 use crate::{Outcome, output};
 
 /// Tell whether two functions are NPN-equivalent, and show how
@@ -47,6 +47,9 @@ struct Operand {
 
 impl Operand {
     fn parse(text: String, parser: &Parser<'_>) -> Result<Self> {
+        if functions::names_a_file(&text) {
+            bail!("{text}: this is a file, and `equiv` compares two functions");
+        }
         let line = Line::argument(text);
         let functions = parser.parse_one(&line).with_context(|| parser.place(&line))?;
         Ok(Self { table: functions.tables()[0].clone(), names: functions.leaf_names().to_vec() })

@@ -23,8 +23,13 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Outcome> {
-    let inputs = args.source.files()?;
+    let inputs = args.source.inputs()?;
     let destination = Destination::new(&args.output, FileKind::Genlib, &args.force, &inputs)?;
+    if args.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
+        output::warning(
+            "the genlib is plain text, whatever its name; to pack it, use `-o - | gzip`",
+        );
+    }
     let index = args.source.open_cells()?;
     let mut text = Vec::new();
     output::warn(&npnidx::write_genlib(index.cells(), &mut text)?);

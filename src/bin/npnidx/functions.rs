@@ -64,6 +64,11 @@ pub struct Lines {
     pub progress: ProgressBar,
 }
 
+/// Whether a FUNCTION is the name of a file. It would parse, as one leaf.
+pub fn names_a_file(text: &str) -> bool {
+    text.contains(['.', '/']) && Path::new(text).is_file()
+}
+
 impl FunctionArgs {
     /// The FUNCTIONs among the `arguments`, or else those in the file.
     pub fn lines(&self, arguments: Vec<String>) -> Result<Lines> {
@@ -74,9 +79,7 @@ impl FunctionArgs {
             }
             _ => {}
         }
-        // The name of a list would parse, as one leaf.
-        let is_file = |text: &&String| text.contains(['.', '/']) && Path::new(text).is_file();
-        if let Some(path) = arguments.iter().find(is_file) {
+        if let Some(path) = arguments.iter().find(|text| names_a_file(text)) {
             bail!("{path}: this is no library; for a list of functions, give --file");
         }
         let mut lines = Lines {

@@ -48,6 +48,9 @@ pub fn hint(index: &Index, cuts: &[TruthTable], asked_for_networks: bool) -> Opt
     match (asked_for_networks, leaves) {
         (false, ..=MAX_LEAVES) => Some("hint: `--networks` finds tied cells and networks of cells"),
         (false, _) => None,
+        (true, 0) if cut.inputs() == 0 => {
+            Some("hint: without a tie cell a constant needs a leaf; give `--inputs 1`")
+        }
         (true, ..=4) => Some("hint: the usable cells are not functionally complete"),
         (true, ..=MAX_LEAVES) if index.has_networks() => None,
         (true, ..=MAX_LEAVES) => {

@@ -5,7 +5,7 @@ use globset::GlobBuilder;
 use npnidx::{Binding, BuildOptions, Cell, Index};
 
 use crate::functions::{Line, Parser};
-use crate::wiring;
+use crate::{output, wiring};
 
 /// A cell that was picked.
 pub struct Found {
@@ -21,26 +21,44 @@ pub struct Likeness {
     pub wiring: String,
 }
 
-/// Per cell, whether one of the `names` picks it.
-///
-/// A cell's exact name picks that cell alone, and a glob the names that it matches in any case.
-/// Any other word picks the names that it is a part of, since people leave out a library's prefix.
-pub fn named(cells: &[Cell], names: &[String]) -> Result<Vec<bool>> {
-    let mut is_picked = vec![names.is_empty(); cells.len()];
+/// The cells that the `names` pick, once each and in the order of the names, and whether every name
+/// picks one. One that does not gets a warning.
+pub fn named(cells: &[Cell], names: &[String]) -> Result<(Vec<usize>, bool)> {
+    let (mut ids, mut is_listed, mut are_all_found) = (Vec::new(), vec![false; cells.len()], true);
     for name in names {
-        if let Some(id) = cells.iter().position(|cell| cell.name() == name) {
-            is_picked[id] = true;
-            continue;
-        }
-        let glob = if name.contains(['*', '?', '[', '{']) { name } else { &format!("*{name}*") };
-        // Compiling a set reports a glob that is too large, where a lone matcher would panic.
-        let glob = GlobBuilder::new(glob).case_insensitive(true).build();
-        let glob = globset::GlobSet::new([glob?])?;
-        for (is_picked, cell) in is_picked.iter_mut().zip(cells) {
-            *is_picked |= glob.is_match(cell.name());
+        let is_list = !name.contains(['{', '[']) && cells.iter().all(|cell| cell.name() != name);
+        for name in name.split(|c| c == ',' && is_list).map(str::trim) {
+            // Timing tools write `library/cell` and `cell/pin`, and a FUNCTION may be `cell.pin`.
+            let mut found = picked_by(cells, name)?;
+            for part in name.rsplit(['/', '.']).filter(|part| !["", "*", name].contains(part)) {
+                if found.is_empty()
+                    && (part.contains('*') || cells.iter().any(|c| c.name() == part))
+                {
+                    found = picked_by(cells, part)?;
+                }
+            }
+            if found.is_empty() {
+                output::warning(format_args!("no cell matches `{name}`"));
+                are_all_found = false;
+            }
+            found.retain(|&id| !std::mem::replace(&mut is_listed[id], true));
+            ids.extend(found);
         }
     }
-    Ok(is_picked)
+    Ok((ids, are_all_found))
+}
+
+/// A cell's exact name picks that cell alone, and a glob the names that it matches in any case.
+/// Any other word picks the names that it is a part of, since people leave out a library's prefix.
+fn picked_by(cells: &[Cell], name: &str) -> Result<Vec<usize>> {
+    if let Some(id) = cells.iter().position(|cell| cell.name() == name) {
+        return Ok(vec![id]);
+    }
+    let glob = if name.contains(['*', '?', '[', '{']) { name } else { &format!("*{name}*") };
+    // Compiling a set reports a glob that is too large, where a lone matcher would panic.
+    let glob = GlobBuilder::new(glob).case_insensitive(true).build();
+    let glob = globset::GlobSet::new([glob?])?;
+    Ok((0..cells.len()).filter(|&id| glob.is_match(cells[id].name())).collect())
 }
 
 /// The cells in the NPN class of a function or of a cell, whether or not they are `dont_use`. Those

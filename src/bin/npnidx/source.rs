@@ -61,7 +61,16 @@ impl SourceArgs {
 
     /// Takes off the words after the SOURCEs, such as functions or names of cells. There may be none.
     pub fn take_words(&mut self) -> Result<Vec<String>> {
-        let last = self.paths.len() - 1;
+        self.take_words_before(self.paths.len() - 1)
+    }
+
+    /// As [`take_words`](Self::take_words), for a command that is complete without a word.
+    pub fn take_optional_words(&mut self) -> Result<Vec<String>> {
+        self.take_words_before(self.paths.len())
+    }
+
+    /// From position `last` on, a bare name is a word even if a directory has it.
+    fn take_words_before(&mut self, last: usize) -> Result<Vec<String>> {
         let is_source = |(position, path): (usize, &PathBuf)| {
             // A file or directory that happens to be called `a` or `e8` must not hide that function.
             let is_there = match path.file_name() == Some(path.as_os_str()) {
@@ -81,6 +90,11 @@ impl SourceArgs {
     /// The files that the SOURCEs stand for.
     pub fn files(&self) -> Result<Vec<PathBuf>> {
         library_files(&self.paths)
+    }
+
+    /// Every file that opening reads, and so no output may replace.
+    pub fn inputs(&self) -> Result<Vec<PathBuf>> {
+        Ok(self.files()?.into_iter().chain(self.build.files().map(Path::to_owned)).collect())
     }
 
     /// Opens the index or indexes the libraries, and prints the warnings.
@@ -131,7 +145,10 @@ fn warned(index: Index) -> Index {
 fn holds_cells(path: &Path) -> bool {
     match FileKind::of_file(path) {
         Some(FileKind::Other | FileKind::Empty | FileKind::LibertyPart) | None => {
-            FileKind::of_name(path).is_some_and(FileKind::has_cells)
+            // Reading a packed or compiled library says what to do with it.
+            let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+            let is_packed = ["xz", "bz2", "zst", "zip", "db"].iter().any(|e| extension == *e);
+            FileKind::of_name(path).is_some_and(FileKind::has_cells) || is_packed && path.is_file()
         }
         Some(kind) => kind.has_cells(),
     }

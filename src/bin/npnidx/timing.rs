@@ -4,7 +4,7 @@ use std::io::Write;
 
 use anyhow::{Context, Result, bail};
 use npnidx::{
-    ArcKind, BuildOptions, Cell, CellTiming, Edge, Index, IndexBuilder, Table, Terminal, TimingArc,
+    ArcKind, BuildOptions, Cell, CellTiming, Edge, IndexBuilder, Status, Table, Terminal, TimingArc,
 };
 use serde::Serialize;
 
@@ -61,10 +61,15 @@ pub fn run(mut args: Args) -> Result<Outcome> {
         || args.source.files().unwrap_or_default().first().map(|path| path.display().to_string());
     let library = index.timing().with_context(|| source().unwrap_or_default())?;
 
-    let (ids, outcome) = select(&index, &patterns)?;
+    let (ids, are_all_found) = search::named(index.cells(), &patterns)?;
+    let outcome = if are_all_found { Outcome::Success } else { Outcome::NoMatch };
     let mut rows = Vec::new();
     for id in ids {
         let (cell, timing) = (&index.cells()[id], library.cell(id));
+        if let (Status::Invalid, Some(cause)) = (cell.status(), cell.note()) {
+            output::warning(format_args!("cell {} is invalid, and left out: {cause}", cell.name()));
+            continue;
+        }
         let point = options.operating_point(cell);
         let arcs = timing.arcs().chain(timing.setups().filter(|_| args.setup));
         rows.extend(arcs.map(|arc| Row::new(cell, timing, arc, point)));
@@ -118,22 +123,6 @@ fn with_point(
     // A builder is what checks their range.
     IndexBuilder::new(options.clone())?;
     Ok(options)
-}
-
-/// The cells that the patterns name, once each, and whether every pattern names one.
-fn select(index: &Index, patterns: &[String]) -> Result<(Vec<usize>, Outcome)> {
-    let (mut ids, mut outcome) = (Vec::new(), Outcome::Success);
-    let mut is_listed = vec![false; index.cells().len()];
-    for pattern in patterns {
-        let is_named = search::named(index.cells(), std::slice::from_ref(pattern))?;
-        let found: Vec<_> = (0..is_named.len()).filter(|&id| is_named[id]).collect();
-        if found.is_empty() {
-            output::warning(format_args!("no cell matches `{pattern}`"));
-            outcome = Outcome::NoMatch;
-        }
-        ids.extend(found.into_iter().filter(|&id| !std::mem::replace(&mut is_listed[id], true)));
-    }
-    Ok((ids, outcome))
 }
 
 impl<'a> Row<'a> {

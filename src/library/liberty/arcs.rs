@@ -82,7 +82,7 @@ impl ArcReader<'_> {
 
         let mut arc = ArcData::new(Terminal::Input(0), Terminal::Input(0), Sense::NonUnate);
         let mut slowest = None;
-        for edge in Edge::BOTH {
+        for edge in Edge::BOTH.into_iter().filter(|&edge| group.only_edge.unwrap_or(edge) == edge) {
             match self.read_edge(group, edge, self.capacitances[to][edge as usize], &mut arc) {
                 Ok(Some(timing)) => slowest = Some(slower(slowest, timing)),
                 Ok(None) => {}
@@ -180,6 +180,11 @@ impl ArcReader<'_> {
             (Some(grid), ..) | (None, Some(grid), _) => (grid.at(point), keep(grid.table())),
             (None, None, _) => {
                 let Some((intrinsic, slope)) = linear_delay(group, edge, header) else {
+                    if group.table(edge, Quantity::Transition).is_some() && !is_setup {
+                        let edge = if edge == Edge::Rise { "rise" } else { "fall" };
+                        let cause = format!("a {edge}_transition without a cell_{edge}");
+                        self.remark.get_or_insert_with(|| Fault::new(cause, &group.place));
+                    }
                     return Ok(None);
                 };
                 arc.delays[edge as usize] = Some(TableData::linear(intrinsic, slope));

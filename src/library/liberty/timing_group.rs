@@ -20,6 +20,8 @@ pub(super) struct TimingGroup {
     pub(super) place: Place,
     /// `None` for what the index does not keep, such as a hold time.
     pub(super) kind: Option<ArcKind>,
+    /// The one edge that a type such as `combinational_rise` has.
+    pub(super) only_edge: Option<Edge>,
     pub(super) sense: Option<Sense>,
     pub(super) when: String,
     /// Buses in this list are paired bit by bit with a bus of the same width.
@@ -50,7 +52,17 @@ impl TimingGroup {
     pub(super) fn new(place: Place) -> Self {
         let (sense, when, related_pins, related_bus_pins, tables, edges) = Default::default();
         let kind = Some(ArcKind::Combinational);
-        Self { place, kind, sense, when, related_pins, related_bus_pins, tables, edges }
+        Self {
+            place,
+            kind,
+            only_edge: None,
+            sense,
+            when,
+            related_pins,
+            related_bus_pins,
+            tables,
+            edges,
+        }
     }
 
     pub(super) fn table(&self, edge: Edge, quantity: Quantity) -> Option<&TableGroup> {
@@ -94,8 +106,12 @@ impl TimingGroup {
     }
 
     fn set_type(&mut self, name: &str) -> Taken {
-        // An arc such as `combinational_rise` has tables for one edge only, which says as much.
-        let stem = name.strip_suffix("_rise").or(name.strip_suffix("_fall")).unwrap_or(name);
+        let stem;
+        (stem, self.only_edge) = match name.rsplit_once('_') {
+            Some((stem, "rise")) => (stem, Some(Edge::Rise)),
+            Some((stem, "fall")) => (stem, Some(Edge::Fall)),
+            _ => (name, None),
+        };
         self.kind = ArcKind::ALL.into_iter().find(|kind| kind.as_str() == stem);
         if self.kind.is_none() && !OTHER_TYPES.iter().any(|start| name.starts_with(start)) {
             return Err(Flaw::Minor(format!("an arc of the unknown type `{}`", excerpt(name))));

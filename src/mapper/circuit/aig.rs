@@ -118,6 +118,9 @@ pub struct Aig {
     /// Pairs of literals that are claimed equal: a node, never negated, then a sibling whose node
     /// is no higher. Nothing here checks a claim, or that the literals are this circuit's.
     pub(in crate::mapper) choices: Vec<[Literal; 2]>,
+    /// Whether the bits of each vector port are known to be listed from its right end, so that
+    /// their order tells `[0:3]` from `[3:0]`.
+    pub(in crate::mapper) lists_bits_from_right: bool,
 }
 
 impl Aig {
@@ -130,6 +133,7 @@ impl Aig {
             name: name.into(),
             fanins: vec![None],
             strash: Strash::default(),
+            lists_bits_from_right: false,
             inputs: Vec::new(),
             input_ports: InputPorts::default(),
             latches: Vec::new(),

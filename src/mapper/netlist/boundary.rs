@@ -249,7 +249,10 @@ impl<'a, 'c> Boundary<'a, 'c> {
         let wanted = self.options.clock.as_deref();
         let clock = ImplicitClock::choose(aig, wanted, &mut namer, &mut warnings);
         let buses = match self.options.buses {
-            true => Buses::gather(&mut namer, ports.positions(), &outputs, &mut warnings),
+            true => {
+                let nets = [ports.positions(), &outputs];
+                Buses::gather(&mut namer, nets, aig.lists_bits_from_right, &mut warnings)
+            }
             false => Buses::default(),
         };
         warnings.extend_from_slice(&self.warnings);

@@ -112,7 +112,7 @@ impl<'a> Writer<'a> {
         for (direction, port) in self.ports() {
             ["  ", direction, " "].into_iter().try_for_each(|piece| self.text.put(piece))?;
             if let Port::Bus(Bit { range, .. }) = port {
-                self.text.put(&format!("[{}:{}] ", range.high, range.low))?;
+                self.text.put(&format!("[{}:{}] ", range.left, range.right))?;
             }
             self.port_name(&port)?;
             self.text.put(";\n")?;

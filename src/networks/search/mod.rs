@@ -20,7 +20,6 @@ mod decompose;
 mod expand;
 mod finish;
 mod join;
-mod parallel;
 mod parts;
 mod seed;
 mod select;
@@ -38,6 +37,7 @@ use super::preference::preferred_outputs;
 use super::tables::Tables;
 use super::tied;
 use crate::Index;
+use crate::parallel;
 use crate::truth::word;
 
 /// No budget lasts to this weight, unless the library gives only a few classes.
@@ -90,12 +90,14 @@ impl<'a> Search<'a> {
         seed::add_cells(&mut classes, &mut parts, &cells);
         seed::add_basic_gates(&mut classes);
         seed::add_pairs(&mut classes, &mut parts, &outputs);
-        let threads = match options.threads {
-            0 => std::thread::available_parallelism().map_or(1, usize::from),
-            threads => threads,
-        };
+        let threads = parallel::thread_count(options.threads);
         let (placements, size) = (Placements::default(), options.classes);
         Self { parts, classes, placements, size, threads, round: 0 }
+    }
+
+    /// A thread is worth starting only for eight items or more.
+    fn threads_for(&self, items: usize) -> usize {
+        self.threads.min(items / 8).max(1)
     }
 
     /// Adds the compositions of one weight, cheapest first, as far as the budget goes.
@@ -122,7 +124,7 @@ impl<'a> Search<'a> {
             let (batch, later) = rest.split_at(length);
             rest = later;
             let run = |job: &Job| self.run(job, weight, budget.classes > 0);
-            for (tried, found) in parallel::map(self.threads, batch, run) {
+            for (tried, found) in parallel::map_items(self.threads_for(batch.len()), batch, run) {
                 budget.compositions = budget.compositions.saturating_sub(tried.max(1));
                 found.into_iter().for_each(|(form, one)| self.add(form, one, weight, budget));
             }
@@ -235,7 +237,7 @@ impl<'a> Search<'a> {
     /// One round of selection.
     fn select(&mut self, ids: &[ClassId]) {
         self.round += 1;
-        let selections = parallel::map(self.threads, ids, |&id| {
+        let selections = parallel::map_items(self.threads_for(ids.len()), ids, |&id| {
             let class = &self.classes[id];
             let allowance = Allowance::of(class, self.size);
             select::select(&self.parts, &self.classes, class, allowance, self.round)

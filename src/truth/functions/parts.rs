@@ -25,13 +25,14 @@ pub(super) struct Part<'a> {
 /// What stood before a function.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Label<'a> {
-    /// `y =`, with or without `assign`.
+    /// `y =`, with or without `assign`; or C's `return`.
     Output(&'a str),
     /// Liberty's `function :`, after which Liberty's precedence holds.
     Liberty,
 }
 
-/// The text with a blank for each comment (`#`, `//`, `/* */`) and each escaped line end.
+/// The text with a blank for each comment (`#`, `//`, `/* */`), escaped line end and delay
+/// of an `assign`.
 pub(super) fn without_comments(text: &str) -> Cow<'_, str> {
     if !text.contains(['#', '/', '\n']) {
         return text.into();
@@ -42,6 +43,8 @@ pub(super) fn without_comments(text: &str) -> Cow<'_, str> {
             Some(&rest[1..])
         } else if in_quotes {
             None
+        } else if c == '#' && kept.trim_end().ends_with("assign") {
+            Some(after_delay(&rest[1..]))
         } else if c == '#' || rest.starts_with("//") {
             Some(rest.split_once('\n').map_or("", |(_, after)| after))
         } else if let Some(body) = rest.strip_prefix("/*") {
@@ -56,6 +59,13 @@ pub(super) fn without_comments(text: &str) -> Cow<'_, str> {
         rest = after_blank.unwrap_or(&rest[c.len_utf8()..]);
     }
     kept.into()
+}
+
+/// The text after a delay of Verilog, which is a word such as `1` or is in parentheses.
+fn after_delay(text: &str) -> &str {
+    let text = text.trim_start();
+    let end = if text.starts_with('(') { ')' } else { ' ' };
+    text.split_once(end).map_or("", |(_, after)| after)
 }
 
 /// The functions of a list, which commas or semicolons part. There is at least one.
@@ -91,7 +101,10 @@ fn unquote(text: &str) -> (&str, bool) {
     let inside = |&(open, close): &(char, char)| {
         let inside = text.strip_prefix(open)?.strip_suffix(close)?;
         // In `"a" & "b"` the quotes are those of two names. A single quote inside is a NOT.
-        (open == '\'' || !inside.contains(open)).then_some(inside)
+        // In `'1' and a or '0'` they are those of two constants of VHDL.
+        let is_vhdl = inside.starts_with("0'") || inside.starts_with("1'");
+        let is_vhdl = is_vhdl && !inside[2..].starts_with(char::is_alphabetic);
+        (open == '\'' && !is_vhdl || !inside.contains(open)).then_some(inside)
     };
     QUOTES.iter().find_map(inside).map_or((text, false), |inside| (inside.trim(), true))
 }
@@ -107,6 +120,9 @@ fn unlabel(text: &str) -> (Option<Label<'_>>, &str) {
             [b':', ..] if name == "function" => return (Some(Label::Liberty), &rest[1..]),
             [b'=', b'=', ..] => break,
             [b'=', ..] => return (Some(Label::Output(name)), &rest[1..]),
+            [first, ..] if name == "return" && !b"&|^*+?".contains(first) => {
+                return (Some(Label::Output(name)), rest);
+            }
             _ if may_be_keyword && matches!(name, "assign" | "wire" | "logic" | "bool") => {}
             _ => break,
         }

@@ -81,11 +81,20 @@ pub(super) fn leaves(text: &str, names: &[&str]) -> Option<Warning> {
             && (["abcd", "ABCD", "wxyz", "WXYZ"].into_iter().any(within)
                 || name.chars().all(is_leaf))
     };
+    // As in `!NAND2_X1` without a library. Among other leaves, such a name is likely a net's.
+    let is_cell = |name: &str| {
+        let after_digit = name.trim_start_matches(|c: char| !c.is_ascii_digit());
+        let has_size = after_digit.contains(|c: char| c == '_' || c.is_alphabetic());
+        let is_capitals = !after_digit.is_empty() && !name.contains(char::is_lowercase);
+        names.len() == 1 && name.len() > 4 && !is_plain_leaf(name) && (has_size || is_capitals)
+    };
     names.iter().find_map(|&name| {
         let advice = if is_table(name) {
             "a table cannot be part of an expression"
         } else if is_product(name) {
             "put `&` or a blank between the leaves of a product"
+        } else if is_cell(name) {
+            "if it is a cell, its library is missing"
         } else {
             return None;
         };

@@ -83,7 +83,7 @@ impl Token<'_> {
 }
 
 /// Longer signs come before those that they start with.
-const SIGNS: [(&str, Token<'static>); 26] = [
+const SIGNS: [(&str, Token<'static>); 28] = [
     ("&&", Token::Binary(operator(Connective::And, false, Precedence::LogicalAnd))),
     ("||", Token::Binary(operator(Connective::Or, false, Precedence::LogicalOr))),
     ("==", Token::Binary(operator(Connective::Xor, true, Precedence::Equality))),
@@ -106,6 +106,8 @@ const SIGNS: [(&str, Token<'static>); 26] = [
     ("!", Token::Not),
     ("~", Token::Not),
     ("¬", Token::Not),
+    ("'0'", Token::Constant(false)),
+    ("'1'", Token::Constant(true)),
     ("'0", Token::Constant(false)),
     ("'1", Token::Constant(true)),
     ("'", Token::Prime),

@@ -63,7 +63,7 @@ pub fn run(mut args: Args) -> Result<Outcome> {
     let circuit = args.source.take_last("CIRCUIT")?;
     let format = args.format()?;
     let kind = if format == Format::Blif { FileKind::Blif } else { FileKind::Verilog };
-    let inputs = [args.source.files()?, vec![circuit.clone()]].concat();
+    let inputs = [args.source.inputs()?, vec![circuit.clone()]].concat();
     let destination = Destination::new(&args.output, kind, &args.force, &inputs)?;
     let index = args.source.open()?;
     let aig = input::circuit_with_top(&circuit, args.top.as_deref())?;

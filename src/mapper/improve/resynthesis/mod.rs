@@ -35,9 +35,9 @@ use crate::mapper::cuts::working_library::WorkingLibrary;
 use crate::mapper::netlist::cells::CellKind;
 use crate::mapper::netlist::editable::{Design, GateId, NetId};
 use crate::mapper::netlist::patch::{Move, Patch, PatchNet};
-use crate::mapper::parallel;
 use crate::mapper::timing::linear_model::TypicalGate;
 use crate::mapper::timing::{NetOutlook, Timer};
+use crate::parallel;
 
 /// Gates that a thread takes at a time.
 const BLOCK: usize = 128;

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// How many threads `wanted` stands for, where 0 is one per core.
-pub(super) fn thread_count(wanted: usize) -> usize {
+pub(crate) fn thread_count(wanted: usize) -> usize {
     /// Each thread has tables of its own, and no pass keeps more than this many busy.
     const MOST: usize = 64;
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
@@ -12,7 +12,7 @@ pub(super) fn thread_count(wanted: usize) -> usize {
 
 /// The results of jobs `0..jobs`, in order. Each worker runs on a thread of its own, the first on
 /// this one, and takes the next job whenever it is free.
-pub(super) fn map<W: Send, R: Send>(
+pub(crate) fn map<W: Send, R: Send>(
     workers: &mut [W],
     jobs: usize,
     run: impl Fn(&mut W, usize) -> R + Sync,
@@ -36,4 +36,13 @@ pub(super) fn map<W: Send, R: Send>(
     });
     results.sort_unstable_by_key(|&(job, _)| job);
     results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// `work` applied to each item, in the items' order, where the threads need no memory of their own.
+pub(crate) fn map_items<T: Sync, R: Send>(
+    threads: usize,
+    items: &[T],
+    work: impl Fn(&T) -> R + Sync,
+) -> Vec<R> {
+    map(&mut vec![(); threads], items.len(), |(), job| work(&items[job]))
 }

@@ -168,7 +168,8 @@ impl<'a> Job<'a> {
         }
     }
 
-    fn analysed(&self, design: Design<'a>) -> Outcome<'a> {
+    /// A netlist with its timing under the job's constraints.
+    pub(super) fn analysed(&self, design: Design<'a>) -> Outcome<'a> {
         let timing = self.tables.as_ref().map(|tables| tables.arcs.timing);
         Outcome { analysis: analysis::analyse(&design, &self.constraints, timing), design }
     }

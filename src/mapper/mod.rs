@@ -61,7 +61,7 @@ use self::netlist::boundary::{Boundary, Logic};
 use self::netlist::cells::Cells;
 use self::netlist::check;
 use self::timing::arcs::Arcs;
-use crate::{Error, ErrorKind, Index, Result, Warning, parallel};
+use crate::{Cell, Error, ErrorKind, Index, Result, Warning, parallel};
 
 /// How far a call of [`map_with_progress`] has got.
 #[derive(Clone, Copy, Debug)]
@@ -117,26 +117,27 @@ pub fn map_with_progress<'a>(
         Tables { arcs, typical }
     });
     let threads = parallel::thread_count(options.threads);
-    let job = Job {
+    let constrain = |goal| setup::constraints(&boundary, options, goal, timing);
+    let mut job = Job {
         aig,
         options,
         cells: &cells,
         placeable,
         tables,
         networks: setup::networks(index, options.effort, threads)?,
-        constraints: setup::constraints(&boundary, options, timing)?,
-        ports: setup::ports(&boundary),
+        constraints: constrain(options.goal)?,
+        ports: setup::ports(&boundary, options, timing),
         threads,
         progress: &|pass, done| progress(Progress { pass, fraction: done.into() }),
     };
-    let target = setup::target(options);
-    let outcome = goals::reach(&job, target).map_err(|error| match &passed_over {
-        // What the library seems to lack may be in just those cells.
-        Some(cause) if error.kind() == ErrorKind::Unmappable => {
-            Error::new(ErrorKind::Unmappable, format!("{}; {cause}", error.message()))
-        }
-        _ => error,
-    })?;
+    let (outcome, target) =
+        goals::reach(&mut job, &constrain).map_err(|error| match &passed_over {
+            // What the library seems to lack may be in just those cells.
+            Some(cause) if error.kind() == ErrorKind::Unmappable => {
+                Error::new(ErrorKind::Unmappable, format!("{}; {cause}", error.message()))
+            }
+            _ => error,
+        })?;
     check::netlist(&outcome.design, aig)?;
     Ok(finish(index, &boundary, outcome, target, warnings))
 }
@@ -180,6 +181,17 @@ fn finish<'a>(
             ),
         };
         warnings.insert(0, Warning::new(cause));
+    }
+    let is_untimed = |cell: &Cell| {
+        let mut arcs = cell.outputs().iter().flat_map(|output| output.timings());
+        !cell.inputs().is_empty() && arcs.all(|arc| arc.delay() == 0.0)
+    };
+    let untimed = netlist.instances().iter().map(Instance::cell).find(|cell| is_untimed(cell));
+    if let Some(cell) = untimed.filter(|_| report.uses_tables) {
+        let name = cell.name();
+        warnings.push(Warning::new(format!(
+            "cell {name} has no delays, so it looks faster than it is; bar it with --dont-use"
+        )));
     }
     (netlist.delay, netlist.in_time, netlist.timing) = (analysis.delay, missed.is_none(), report);
     netlist.warnings.splice(..0, warnings);

@@ -159,8 +159,8 @@ impl MapOptions {
     /// Sets when an output is required.
     ///
     /// The other outputs and the latches go by the goal. With [`Goal::AreaBy`] they are required at
-    /// its time, and with [`Goal::Area`] never. With [`Goal::Delay`] they are required with the last
-    /// of the outputs that have a time, and the least slack is made large.
+    /// its time, and with [`Goal::Area`] never. With [`Goal::Delay`] they are as fast as these times
+    /// allow, and their slack is measured from the netlist's delay.
     #[must_use]
     pub fn with_required_time(mut self, output: impl Into<String>, time: f64) -> Self {
         self.required_times.insert(output.into(), time);

@@ -7,7 +7,7 @@ use super::netlist::boundary::Boundary;
 use super::netlist::cells::{CellId, Cells, MAX_INPUTS, MAX_OUTPUTS};
 use super::options::{Effort, MapOptions};
 use super::timing::constraints::{
-    CellPin, Constraints, Driver, LONG_AGO, SinkConstraint, SourceConstraint,
+    CellPin, Constraints, Driver, LONG_AGO, Limits, SinkConstraint, SourceConstraint,
 };
 use crate::{
     Cell, Edge, Error, Goal, Index, LibraryTiming, NetworkOptions, Networks, Result, Role, Status,
@@ -130,18 +130,19 @@ pub(super) fn small_sizes(cells: &Cells<'_>, placeable: &[CellId], ratio: f32) -
 
 /// The time to meet, if there is one: the goal's, or else the latest of the ports' required times.
 /// Each sink's *margin* is how long before this target it is needed.
-pub(super) fn target(options: &MapOptions) -> Option<f64> {
-    match options.goal {
+pub(super) fn target(options: &MapOptions, goal: Goal) -> Option<f64> {
+    match goal {
         Goal::AreaBy(time) if time < f64::INFINITY => Some(time),
         _ => options.required_times.values().copied().reduce(f64::max),
     }
 }
 
-/// The drivers, loads and times of the circuit's sources and sinks. `timing` is `None` for fixed
-/// delays.
+/// The drivers, loads and times of the circuit's sources and sinks under a goal. `timing` is
+/// `None` for fixed delays.
 pub(super) fn constraints(
     boundary: &Boundary<'_, '_>,
     options: &MapOptions,
+    goal: Goal,
     timing: Option<LibraryTiming<'_>>,
 ) -> Result<Constraints> {
     let aig = boundary.circuit();
@@ -186,9 +187,9 @@ pub(super) fn constraints(
         }
     });
 
-    let target = target(options);
-    let has_deadline = matches!(options.goal, Goal::Delay)
-        || matches!(options.goal, Goal::AreaBy(time) if time.is_finite());
+    let target = target(options, goal);
+    let has_deadline =
+        matches!(goal, Goal::Delay) || matches!(goal, Goal::AreaBy(time) if time.is_finite());
     // If only some ports have a required time, the other sinks are never needed.
     let usual_margin = if has_deadline || target.is_none() { 0.0 } else { LONG_AGO };
     let outputs = aig.outputs.iter().map(|port| {
@@ -221,8 +222,27 @@ fn driving_cell(timing: LibraryTiming<'_>, name: &str) -> Result<CellPin> {
     }
 }
 
-/// What the ports ask of the netlist that is made from a cover.
-pub(super) fn ports(boundary: &Boundary<'_, '_>) -> Ports {
+/// Whether a flip-flop would break a design rule if it drove an output port itself.
+fn is_overloaded(timing: LibraryTiming<'_>, output: CellPin, port_load: f32) -> bool {
+    // The margin is for the one pin through which the rest of the logic must read the state.
+    let (load, limits) = (1.15 * port_load, Limits::of_output(timing, output));
+    let slew = |edge| Driver::FlipFlop(output).at(timing, edge, load).1;
+    port_load > 0.0 && (load > limits.load || Edge::BOTH.into_iter().any(|e| slew(e) > limits.slew))
+}
+
+/// What the ports ask of the netlist that is made from a cover. `timing` is `None` for fixed delays.
+pub(super) fn ports(
+    boundary: &Boundary<'_, '_>,
+    options: &MapOptions,
+    timing: Option<LibraryTiming<'_>>,
+) -> Ports {
+    let needs_buffer = |latch: usize| {
+        let both = timing.filter(|_| options.buffering).zip(boundary.flip_flop(latch));
+        both.is_some_and(|(timing, pins)| {
+            let output = CellPin { cell: CellId::new(pins.cell_id), pin: pins.output };
+            is_overloaded(timing, output, options.output_load as f32)
+        })
+    };
     let (aig, clocks) = (boundary.circuit(), boundary.clock_sources());
     Ports {
         exclusive: aig
@@ -231,7 +251,7 @@ pub(super) fn ports(boundary: &Boundary<'_, '_>) -> Ports {
             .map(|_| true)
             .chain(aig.latches.iter().map(|_| false))
             .collect(),
-        registered: boundary.registered_outputs(),
+        registered: boundary.registered_outputs(needs_buffer),
         constant_source: (0..aig.sources().count())
             .find(|source| clocks.binary_search(source).is_err()),
     }

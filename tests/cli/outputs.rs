@@ -31,8 +31,6 @@ fn precious() -> Vec<Vec<u8>> {
         "module m (\n  a,\n  y\n);\n  input a;\n  output y;\n  sub u0 (.a(a), .y(y));\nendmodule\n",
         "module m (\n  a\n);\n  input a;\nendmodule\nmodule n;\n  always #1 $stop;\nendmodule\n",
         "module m(a, b, y);\ninput a, b; output y;\nassign y = f(a) == b;\nendmodule\n",
-        "// To do\n",
-        "Ask about the reset\nand the clock\n",
         ".model m\n.inputs a\n.outputs y\n.latch a q 0\n.names q y\n0 1\n.end\n",
         "GATE inv 1 y=!a;\n  PIN a UNKNOWN 1 999 1 0 1 0\n",
     ];
@@ -81,6 +79,10 @@ fn a_command_replaces_its_own_output_and_nothing_else_without_force() {
         permissions.set_readonly(true);
         fs::set_permissions(&path, permissions).unwrap();
         run(&[]).fails_with("write-protected");
+    }
+    for notes in ["// To do\n", "Ask about the reset\nand the clock\n"] {
+        fs::write(scratch.path("notes.v"), notes).unwrap();
+        npnidx(&["map", SAMPLE, ADDER, "-o", &scratch.path("notes.v")], "").fails_with("--force");
     }
     let notes = scratch.path("notes.txt");
     fs::write(&notes, "old\n").unwrap();

@@ -194,3 +194,50 @@ fn progress_names_each_pass_in_order() {
         assert!(seen.iter().any(|(_, name)| name == pass), "{pass}");
     }
 }
+
+#[test]
+fn the_default_goal_holds_only_the_named_ports_to_their_required_times() {
+    let (index, aig) = (sample_index(), Aig::open(sample("adder8.aag")).unwrap());
+    let options = MapOptions::new().with_driver("BUF_X1").with_output_load(4.0);
+    let free = map(&index, &aig, &options).unwrap();
+    let arrival = |netlist: &Netlist<'_>, due: f64| due - netlist.timing().slacks()[1];
+    let unhurried = arrival(&free, free.delay());
+    assert!(unhurried < 0.9 * free.delay());
+    for due in [unhurried + 1.0, 0.9 * unhurried] {
+        let netlist =
+            map(&index, &aig, &options.clone().with_required_time("sum[1]", due)).unwrap();
+        assert!(netlist.is_in_time() && netlist.warnings().is_empty(), "{due}");
+        assert!(arrival(&netlist, due) <= due && netlist.delay() < 1.3 * free.delay(), "{due}");
+    }
+}
+
+#[test]
+fn a_target_just_short_of_the_smallest_netlists_delay_costs_little_area() {
+    let (index, aig) = (sample_index(), Circuit::random(&mut Rng::with_seed(7), 300).aig());
+    let loaded = |aim| goal(aim).with_driver("BUF_X1").with_output_load(4.0);
+    let smallest = map(&index, &aig, &loaded(Goal::Area)).unwrap();
+    let faster = map(&index, &aig, &loaded(Goal::AreaBy(0.98 * smallest.delay()))).unwrap();
+    assert!(faster.is_in_time() && faster.area() < 1.04 * smallest.area(), "{}", faster.area());
+}
+
+#[test]
+fn a_flip_flop_too_weak_for_its_port_gets_a_buffer() {
+    let table = |name: &str| format!("{name} (scalar) {{ values (1); }}");
+    let tables = ["cell_rise", "cell_fall"].map(table).concat();
+    let index = index_of(&format!(
+        r#"library (l) {{ capacitive_load_unit (1, ff);
+        cell (buf) {{ area : 1; pin (A) {{ direction : input; capacitance : 1; }}
+          pin (Y) {{ direction : output; function : "A"; timing () {{ related_pin : A; {tables} }} }} }}
+        cell (dff) {{ area : 5; ff (S, SN) {{ clocked_on : C; next_state : D; }}
+          pin (C) {{ direction : input; }} pin (D) {{ direction : input; }}
+          pin (Q) {{ direction : output; function : S; max_capacitance : 10;
+            timing () {{ related_pin : C; timing_type : rising_edge; {tables} }} }} }} }}"#
+    ));
+    let text = ".model m\n.inputs d\n.outputs q\n.latch d q 2\n";
+    let aig = Aig::from_reader("m.blif", text.as_bytes()).unwrap();
+    for (load, buffers) in [(5.0, 0), (50.0, 1)] {
+        let netlist = map(&index, &aig, &MapOptions::new().with_output_load(load)).unwrap();
+        assert_eq!((netlist.instances().len(), netlist.warnings()), (buffers, &[][..]));
+        assert!(netlist.timing().violations().is_empty());
+    }
+}

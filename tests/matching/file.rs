@@ -196,7 +196,8 @@ fn a_forged_cell_of_a_large_index_never_panics_and_verify_catches_it() {
     for at in records.end - section(small.as_bytes(), "CELLDATA").len()..records.end {
         let mut forged = bytes.to_vec();
         forged[at] = 255;
-        let index = Index::from_bytes(sealed(forged)).unwrap();
+        crate::forgery::reseal(&mut forged);
+        let index = Index::from_bytes(forged).unwrap();
         exercise(&index, &cuts);
         if index.cells()[600..].iter().any(|cell| cell.name().is_empty()) {
             malformed += 1;

@@ -11,7 +11,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::buses::Buses;
 use super::clock::{self, ImplicitClock};
@@ -156,6 +156,16 @@ impl<'a, 'c> Boundary<'a, 'c> {
                 taps.entry(control).or_insert_with(|| Tap::Output(self.add_extra_output(control)));
             self.plans[position].control = Some(*tap);
         }
+        let is_gated = |plan: &LatchPlan| {
+            plan.flip_flop.is_some() && matches!(plan.control, Some(Tap::Output(_)))
+        };
+        let gated = self.plans.iter().filter(|plan| is_gated(plan)).count();
+        if gated > FLIP_FLOPS_PER_TIE {
+            self.warnings.push(Warning::new(format!(
+                "logic makes the clock of {gated} flip-flops; their clock pins are not counted as \
+                 load, and are left to clock-tree synthesis"
+            )));
+        }
     }
 
     /// Has the logic compute what the flip-flops' data and tied pins need.
@@ -191,10 +201,15 @@ impl<'a, 'c> Boundary<'a, 'c> {
     }
 
     /// For each output, whether it is the net of a latch's state and so needs no cell. That is the
-    /// first output that carries the state under one of the latch's names.
-    pub(in crate::mapper) fn registered_outputs(&self) -> Vec<bool> {
+    /// first output that carries the state under one of the latch's names, unless the latch at that
+    /// position `needs_buffer`.
+    pub(in crate::mapper) fn registered_outputs(
+        &self,
+        needs_buffer: impl Fn(usize) -> bool,
+    ) -> Vec<bool> {
         let Aig { latches, outputs, .. } = &*self.circuit;
-        let mut unclaimed: HashMap<_, _> = latches.iter().map(|l| (l.state.literal, l)).collect();
+        let direct = latches.iter().enumerate().filter(|&(position, _)| !needs_buffer(position));
+        let mut unclaimed: HashMap<_, _> = direct.map(|(_, l)| (l.state.literal, l)).collect();
         let registered = outputs.iter().enumerate().map(|(position, output)| {
             let is_named = unclaimed.get(&output.literal).is_some_and(|latch| {
                 latch.state.name == output.name || latch.names().any(|name| name == output.name)
@@ -309,9 +324,15 @@ impl<'a, 'c> Boundary<'a, 'c> {
                 *is_port = true;
             }
         }
+        let outputs = aig.outputs.iter().filter(|_| !aig.latches.is_empty());
+        let buffered: HashSet<_> = outputs.map(|port| (port.literal, &*port.name)).collect();
         for (position, latch) in aig.latches.iter().enumerate().filter(|&(n, _)| !is_port[n]) {
             let free = latch.names().find(|name| !namer.is_taken(name));
             let name = free.or_else(|| latch.names().next()).unwrap_or_default();
+            // Behind a buffer, the port has the latch's name and the state gets a generated one.
+            if free.is_none() && buffered.contains(&(latch.state.literal, name)) {
+                continue;
+            }
             namer.reserve(name);
             wanted.push((aig.input_count() + position, name));
         }

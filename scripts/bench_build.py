@@ -148,13 +148,15 @@ def opening(binary: Path, corpus: Path, folder: Path, rounds: int) -> str:
     """The table of the time to open an index and answer one query."""
     files = folder / "large.lib", folder / "large.lib.gz"
     with ProcessPoolExecutor(1) as pool:
-        pool.submit(generate, corpus / "liberty" / LIBRARIES["sky130 hd"], *files, 10**8).result()
+        pool.submit(generate, corpus / "liberty" / LIBRARIES["sky130 hd"], *files, 10**9).result()
     libraries = {name: corpus / "liberty" / file for name, file in LIBRARIES.items()}
+    libraries["Series-parallel gates"] = corpus / "genlib/series-parallel.genlib"
+    libraries["sky130 hd, repeated to 1 GB"] = files[0]
     index, rows = folder / "out.npnidx", []
-    for name, library in (libraries | {"sky130 hd, repeated to 100 MB": files[0]}).items():
+    for name, library in libraries.items():
         run(build(binary, library, folder))
         cells = len(common.run(binary, "cells", index).splitlines()) - 1
-        query: Command = [binary, "query", index, "f8"]
+        query: Command = [binary, "query", index, "f8", "--limit", "1"]
         start, whole = medians([[binary, "--version"], query], rounds)
         size, extra = index.stat().st_size / 1e6, 1000 * (whole.seconds - start.seconds)
         rows.append([name, cells, f"{size:.1f}", f"{extra:.2f} ms"])

@@ -93,7 +93,7 @@ def main() -> None:
     parser.add_argument("--write", action="store_true", help=f"rewrite the tables of {PAGE.name}")
     arguments = parser.parse_args()
     corpus, binary = common.corpus(), common.binary()
-    bench = common.cargo_executable("bench", "build", "--release", "--bench", "networks")
+    bench = common.cargo_executable("bench", "bench", "--bench", "networks", "--no-run")
     with tempfile.TemporaryDirectory() as directory:
         index = Path(directory) / "sky130.npnidx"
         tables = {"machine": common.machine(), "building": building(binary, corpus / SKY130, index)}

@@ -24,7 +24,11 @@ pub(crate) const IDENTITY: Permutation = {
 
 /// `inner` first, then `outer`.
 pub(crate) fn compose(outer: &Permutation, inner: &Permutation) -> Permutation {
-    inner.map(|pin| outer[usize::from(pin) % PINS])
+    let mut composed = *inner;
+    for pin in &mut composed {
+        *pin = outer[usize::from(*pin) % PINS];
+    }
+    composed
 }
 
 fn invert(permutation: &Permutation) -> Permutation {

@@ -100,7 +100,7 @@ impl Index {
             && expected.variants().all(|slot| {
                 let class = classes.get(slot.answer(false).class());
                 class.is_some_and(|class| class.inputs() > table.width())
-                    || table.probe(slot.key()).0
+                    || table.probe(slot.key()).is_hit
             });
         Ok(is_sound
             && is_complete

@@ -250,7 +250,7 @@ impl<'a> Text<'a> {
     fn line(&self, position: usize) -> u64 {
         let (known, line) = self.counted.get();
         let between = &self.buffer[known.min(position)..known.max(position)];
-        let feeds = memchr::memchr_iter(b'\n', between).count() as u64;
+        let feeds = bytecount::count(between, b'\n') as u64;
         let line = if position < known { line - feeds } else { line + feeds };
         self.counted.set((position, line));
         line

@@ -11,6 +11,7 @@ use super::{Binding, Matches};
 use crate::error::{Error, Result};
 use crate::index::classes::ClassId;
 use crate::index::group::PINS;
+use crate::index::variants::Probe;
 use crate::index::{Index, WordMatch};
 use crate::npn::{self, Canonicalizer, Transform};
 use crate::truth::bits::set_bits;
@@ -91,9 +92,8 @@ impl Index {
         let bits = word::repeat(leaves, bits);
         let table = &self.tables().variants;
         let ((class, answer), is_likely) = if leaves <= table.width() {
-            let (hit, answer) = table.probe(bits);
-            let class = select_unpredictable(hit, answer.class(), ClassId::NONE);
-            ((class, answer), table.may_have(bits))
+            let Probe { is_likely, is_hit, answer } = table.probe(bits);
+            ((select_unpredictable(is_hit, answer.class(), ClassId::NONE), answer), is_likely)
         } else {
             (self.lookup_past_table(leaves, bits), true)
         };
@@ -104,7 +104,7 @@ impl Index {
     /// result fits two registers, so that this cold route does not drag the hot one through memory.
     #[cold]
     pub(super) fn lookup_past_table(&self, leaves: usize, bits: u64) -> (ClassId, WordMatch) {
-        if let (true, answer) = self.tables().variants.probe(bits) {
+        if let Probe { is_hit: true, answer, .. } = self.tables().variants.probe(bits) {
             return (answer.class(), answer);
         }
         let cut = TruthTable::from_word_fn(leaves, |_| bits);

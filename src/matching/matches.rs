@@ -42,7 +42,7 @@ pub struct Matches<'a> {
     /// The leaf literal on each pin of the first binding, a byte each, if it has at most six pins.
     /// It follows from `literals`, but the variant table has it ready.
     pub(super) cheapest_literals: u64,
-    /// 0 for most misses, and for no hit. See [`Self::is_miss`].
+    /// 0 for most misses, and for no hit. See [`Self::is_miss`]. For why it is no `bool`, see [`Shape`].
     pub(super) is_likely: u32,
 }
 
@@ -99,7 +99,7 @@ impl<'a> Matches<'a> {
     /// As [`is_empty`](Self::is_empty), for code that branches on the answer. That branch is
     /// mispredicted often, so it goes by the table's first load. The second seldom overturns it.
     #[inline(always)]
-    pub(super) fn is_miss(&self) -> bool {
+    fn is_miss(&self) -> bool {
         if self.is_likely == 0 {
             return true;
         }

@@ -53,5 +53,7 @@ pub fn run(args: Args) -> Result<Outcome> {
     writeln!(summary, "Wrote {} ({} bytes)", args.output.display(), index.as_bytes().len())?;
     info::write_summary(&mut summary, &index)?;
     let _ = io::stderr().write_all(&summary);
+    // Freeing the index piece by piece would take longer than the system does at the exit.
+    std::mem::forget(index);
     Ok(Outcome::Success)
 }

@@ -10,7 +10,7 @@
 
 use std::cmp::Reverse;
 
-use zerocopy::little_endian::U16;
+use zerocopy::little_endian::U32;
 use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 /// The most keys per bucket, on average. With more, the pilots fit a smaller cache but take longer
@@ -22,26 +22,32 @@ const WINDOW: usize = 1024;
 /// The multiplier for homes is the one for buckets times this: 2^64 divided by the golden ratio.
 const HOME_FACTOR: u64 = 0x9e37_79b9_7f4a_7c15;
 
-/// What the table keeps of the keys of one bucket.
+/// What the table keeps of the keys of one bucket. The low half is the pilot. In the high half, bit
+/// `home % 16` is set for each key. With two fields the compiler would branch to save a load.
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]
-#[repr(C)]
-pub(super) struct Bucket {
-    pilot: U16,
-    /// Bit `home % 16` is set for each of its keys.
-    homes: U16,
-}
+#[repr(transparent)]
+pub(super) struct Bucket(U32);
 
 impl Bucket {
+    fn new(pilot: usize, homes: &[u32]) -> Self {
+        Self(homes.iter().fold(pilot as u32, |bits, home| bits | 1 << (16 + home % 16)).into())
+    }
+
+    #[inline(always)]
+    fn pilot(self) -> u32 {
+        self.0.get() & 0xffff
+    }
+
     /// The only slot that can hold a key of this bucket.
     #[inline(always)]
     pub(super) fn slot(self, home: u32) -> u32 {
-        home ^ u32::from(self.pilot.get())
+        home ^ self.pilot()
     }
 
     /// False for about four in five of the keys that are not in the table.
     #[inline(always)]
     pub(super) fn may_have(self, home: u32) -> bool {
-        u32::from(self.homes.get()) >> (home % u16::BITS) & 1 == 1
+        self.0.get() >> ((home | 16) % 32) & 1 == 1
     }
 }
 
@@ -73,8 +79,8 @@ impl Hasher {
 
     /// Whether these are as many buckets as keys can go to, and every `home ^ pilot` is a slot.
     pub(super) fn stays_in_bounds(self, buckets: &[Bucket]) -> bool {
-        let pilot_bits = buckets.iter().fold(0, |bits, bucket| bits | bucket.pilot.get());
-        self.has_buckets(buckets.len()) && u32::from(pilot_bits) >> self.slots.trailing_zeros() == 0
+        let pilot_bits = buckets.iter().fold(0, |bits, bucket| bits | bucket.pilot());
+        self.has_buckets(buckets.len()) && pilot_bits >> self.slots.trailing_zeros() == 0
     }
 
     fn has_buckets(self, buckets: usize) -> bool {
@@ -121,9 +127,7 @@ fn try_placing(keys: &[u64], hasher: Hasher, buckets: usize, window: usize) -> O
         // Looking at every slot is faster than stopping at the first that is taken.
         let is_free = |&pilot: &usize| !slots(pilot).fold(false, |any, slot| any | taken[slot]);
         let pilot = (0..window).find(is_free)?;
-        let home_bits =
-            homes.of(bucket).iter().fold(0, |bits, home| bits | 1 << (home % u16::BITS));
-        buckets[bucket] = Bucket { pilot: U16::new(pilot as u16), homes: U16::new(home_bits) };
+        buckets[bucket] = Bucket::new(pilot, homes.of(bucket));
         for slot in slots(pilot) {
             taken[slot] = true;
         }
@@ -156,12 +160,16 @@ impl HomesByBucket {
             starts[bucket + 1] += starts[bucket];
         }
         let (mut homes, mut ends) = (vec![0; keys.len()], starts.clone());
+        // A bit for each home of a bucket, modulo 64, spares nearly every key the search for a twin.
+        let mut home_bits = vec![0u64; buckets];
         for &key in keys {
             let (bucket, home) = hasher.bucket_and_home(key);
             let (start, end) = (starts[bucket as usize], &mut ends[bucket as usize]);
-            if homes[start as usize..*end as usize].contains(&home) {
+            let (bits, bit) = (&mut home_bits[bucket as usize], 1 << (home % u64::BITS));
+            if *bits & bit != 0 && homes[start as usize..*end as usize].contains(&home) {
                 return None;
             }
+            *bits |= bit;
             homes[*end as usize] = home;
             *end += 1;
         }

@@ -79,6 +79,15 @@ struct Header {
     keys: U64,
 }
 
+/// What the table says of one function.
+pub(crate) struct Probe {
+    /// False for most misses, and for no hit. It is known a load earlier than the rest.
+    pub(crate) is_likely: bool,
+    pub(crate) is_hit: bool,
+    /// It means nothing for a miss.
+    pub(crate) answer: WordMatch,
+}
+
 /// The table, in a file or, while building and for a file of version 1, in memory.
 pub(crate) struct VariantTable<'a> {
     header: Header,
@@ -165,22 +174,14 @@ impl<'a> VariantTable<'a> {
     /// Whether the table has a function, given as a repeated word, and its answer if so. Hits and
     /// misses alternate at random, so it is left to the caller whether to branch on them.
     #[inline(always)]
-    pub(crate) fn probe(&self, bits: u64) -> (bool, WordMatch) {
+    pub(crate) fn probe(&self, bits: u64) -> Probe {
         let key = key_of(bits);
         let (bucket, home) = self.hasher.bucket_and_home(key);
         let bucket = self.buckets[bucket as usize];
+        let is_likely = bucket.may_have(home);
         // Most misses read the first slot, which stays in the cache, rather than one of their own.
-        let slot = select_unpredictable(bucket.may_have(home), bucket.slot(home), 0);
-        let slot = &self.slots[slot as usize];
-        (slot.key() == key, slot.answer(bits & 1 == 1))
-    }
-
-    /// False for most functions that the table lacks, and for none that it has. It is the first
-    /// step of [`probe`](Self::probe), and so is known a load earlier and costs nothing more.
-    #[inline(always)]
-    pub(crate) fn may_have(&self, bits: u64) -> bool {
-        let (bucket, home) = self.hasher.bucket_and_home(key_of(bits));
-        self.buckets[bucket as usize].may_have(home)
+        let slot = &self.slots[select_unpredictable(is_likely, bucket.slot(home), 0) as usize];
+        Probe { is_likely, is_hit: slot.key() == key, answer: slot.answer(bits & 1 == 1) }
     }
 
     /// Probes for each of `cuts`, which have `leaves` leaves. A miss gives [`WordMatch::NONE`].
@@ -196,8 +197,8 @@ impl<'a> VariantTable<'a> {
         let table = unsafe { batch::Table::new(self.hasher, &self.buckets, &self.slots) };
         let done = table.probe_chunks(level, leaves, cuts, answers);
         for (&cut, answer) in cuts[done..].iter().zip(&mut answers[done..]) {
-            let (hit, found) = self.probe(word::repeat(leaves, cut));
-            *answer = select_unpredictable(hit, found, WordMatch::NONE);
+            let probe = self.probe(word::repeat(leaves, cut));
+            *answer = select_unpredictable(probe.is_hit, probe.answer, WordMatch::NONE);
         }
     }
 

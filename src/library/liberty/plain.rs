@@ -34,7 +34,7 @@ fn is_word(bytes: Bytes) -> u8x16 {
 
 #[inline(always)]
 pub(super) fn skip_blank(input: &[u8]) -> &[u8] {
-    skip(input, Bytes::is_blank).unwrap_or_else(|| input.trim_ascii_start())
+    skip::<32>(input, Bytes::is_blank).unwrap_or_else(|| input.trim_ascii_start())
 }
 
 #[inline(always)]
@@ -49,9 +49,9 @@ fn skip_spaces(mut input: &[u8]) -> &[u8] {
 #[inline(always)]
 fn skip_atom(input: &[u8]) -> Option<&[u8]> {
     let [b'"', body @ ..] = input else {
-        return skip(input, is_word).filter(|rest| rest.len() < input.len());
+        return skip::<32>(input, is_word).filter(|rest| rest.len() < input.len());
     };
-    let end = skip(body, |bytes| !bytes.is(b'"'))?;
+    let end = skip::<64>(body, |bytes| !bytes.is(b'"'))?;
     let (last, next) = (input[body.len() - end.len()], *end.get(1)?);
     (ENDS_STRING[usize::from(last)] & FOLLOWS_STRING[usize::from(next)]).then(|| &end[1..])
 }
@@ -64,7 +64,7 @@ pub(super) fn statement(input: &[u8]) -> Option<(&[u8], Statement<'_>)> {
         return Some((rest, Statement::CLOSE));
     }
     let between = |from: &[u8], to: &[u8]| input.len() - from.len()..input.len() - to.len();
-    let after_name = skip(input, is_name).filter(|rest| rest.len() < input.len())?;
+    let after_name = skip::<32>(input, is_name).filter(|rest| rest.len() < input.len())?;
     let name = &input[between(input, after_name)];
     match skip_spaces(after_name) {
         [b':', start @ ..] => {
@@ -76,7 +76,10 @@ pub(super) fn statement(input: &[u8]) -> Option<(&[u8], Statement<'_>)> {
         [b'(', start @ ..] => {
             let mut end = start;
             while *end.first()? != b')' {
-                end = if SEPARATES[usize::from(end[0])] {
+                // This is what stands between the rows of a table.
+                end = if let Some(rest) = end.strip_prefix(b", \\\n") {
+                    skip_blank(rest)
+                } else if SEPARATES[usize::from(end[0])] {
                     &end[1..]
                 } else if let [b'\\', b'\n' | b'\r', ..] = end {
                     skip_blank(&end[1..])
@@ -104,14 +107,15 @@ mod tests {
         let starts = ["a:", "a_1 : ", "a(", "a (", "1(", "", "a:\"", "a(\""];
         let pieces = [
             "a", "B[0]", "1", "-.5", "\"", "\"x\"", "\"1\n2\"", " ", "\t", "\n", "\r", "\\",
-            "\\\n", ",", "(", ")", ":", ";", "{", "}", "/*", "*/", "//", "\0", "\x0c", "é",
+            "\\\n", ", \\\n", ",", "(", ")", ":", ";", "{", "}", "/*", "*/", "//", "\0", "\x0c",
+            "é",
         ];
         let (mut rng, mut answered) = (fastrand::Rng::with_seed(1), 0);
         for _ in 0..300_000 {
             let mut text = rng.choice(starts).unwrap().to_owned();
             text.extend((0..rng.usize(..5)).map(|_| rng.choice(pieces).unwrap()));
             text += rng.choice([";", ");", ") {", "\";", "\");"]).unwrap();
-            text += &" ".repeat(rng.usize(24..48));
+            text += &" ".repeat(rng.usize(56..80));
             if let Some(fast) = super::statement(text.as_bytes()) {
                 assert_eq!(grammar::statement(text.as_bytes()).ok(), Some(fast), "{text:?}");
                 answered += 1;

@@ -7,6 +7,11 @@ pub(super) struct Bytes(u8x16);
 
 impl Bytes {
     #[inline(always)]
+    pub(super) fn of(block: &[u8; 16]) -> Self {
+        Self(u8x16::from_array(*block))
+    }
+
+    #[inline(always)]
     pub(super) fn is(self, byte: u8) -> u8x16 {
         self.0.simd_eq(u8x16::splat(byte))
     }
@@ -26,19 +31,22 @@ impl Bytes {
 /// One bit for each of up to 64 bytes, the first being bit 0, that is set if it passes the test.
 #[inline(always)]
 pub(super) fn mask<const N: usize>(block: &[u8; N], test: impl Fn(Bytes) -> u8x16) -> u64 {
-    let lanes =
-        block.as_chunks().0.iter().map(|&lane| test(Bytes(u8x16::from_array(lane))).to_bitmask());
+    let lanes = block.as_chunks().0.iter().map(|lane| test(Bytes::of(lane)).to_bitmask());
     lanes.enumerate().fold(0, |mask, (lane, bits)| mask | u64::from(bits) << (16 * lane))
 }
 
 /// The input after its leading bytes that pass the test, or `None` if its end is too near to tell.
+/// It tests `N` bytes at a time, and is fastest if most runs are a little shorter than that.
 #[inline(always)]
-pub(super) fn skip(mut input: &[u8], test: impl Fn(Bytes) -> u8x16) -> Option<&[u8]> {
+pub(super) fn skip<const N: usize>(
+    mut input: &[u8],
+    test: impl Fn(Bytes) -> u8x16,
+) -> Option<&[u8]> {
     loop {
-        let (block, rest) = input.split_first_chunk::<32>()?;
+        let (block, rest) = input.split_first_chunk::<N>()?;
         match mask(block, &test).trailing_ones() as usize {
-            32.. => input = rest,
-            length => return Some(&input[length..]),
+            length if length < N => return Some(&input[length..]),
+            _ => input = rest,
         }
     }
 }

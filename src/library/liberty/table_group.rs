@@ -10,6 +10,7 @@ use std::sync::Arc;
 use super::attribute::axis;
 use super::grammar;
 use super::number::Variables;
+use super::scan::Bytes;
 use super::values::Values;
 use crate::library::Edge;
 use crate::library::collector::Fault;
@@ -62,10 +63,23 @@ enum List {
     Converted(Box<Result<Values, String>>),
 }
 
+/// Whether a list has a byte that could be part of a name.
+#[inline]
+fn has_letter(raw: &[u8]) -> bool {
+    let letters = |block: &[u8; 16]| {
+        let bytes = Bytes::of(block);
+        bytes.within(b'A', u8::MAX) & !bytes.is(b'\\')
+    };
+    // The last block overlaps the others, so that no byte is left to be tested by itself.
+    match raw.last_chunk() {
+        Some(last) => raw.as_chunks().0.iter().fold(letters(last), |any, b| any | letters(b)).any(),
+        None => raw.iter().any(|&byte| byte >= b'A' && byte != b'\\'),
+    }
+}
+
 impl List {
     fn new(raw: &[u8], variables: &Variables, lists: &mut Vec<u8>) -> Self {
-        // Without an early exit, the loop runs on vectors.
-        if raw.iter().fold(false, |any, &byte| any | (byte >= b'A') & (byte != b'\\')) {
+        if has_letter(raw) {
             return Self::Converted(Box::new(Values::new(raw, variables)));
         }
         lists.extend_from_slice(raw);

@@ -85,7 +85,7 @@ impl<'a> Matches<'a> {
         if has_nan(leaves) || matches!(goal, Goal::AreaBy(required) if required.is_nan()) {
             return Err(not_a_number());
         }
-        if self.is_miss() {
+        if self.is_empty() {
             return Ok(None);
         }
         Ok(self.best_at(Level::best(), output_negated, leaves, goal))

@@ -1,9 +1,10 @@
 //! The resynthesis sweep: rebuilding each net from nearby signals, if that is smaller or faster.
 //!
 //! For each net in turn, a [`window`] of the logic around it is simulated. That yields sets of
-//! signals, its [`supports`], of which the net is a function once its don't cares are used. The
-//! index's networks for that function are [screened](screening), the timer prices the best, and the
-//! cheapest replaces the net's cone if it gains.
+//! signals, its [`supports`], of which the net is a function once its don't cares are used. A few
+//! [`completions`] of that function lead to [`classes`] of the index's networks. Those are
+//! [screened](screening), the timer prices the best, and the cheapest replaces the net's cone if it
+//! gains.
 //!
 //! Most nets gain nothing, and finding that out is most of the work. So a sweep first searches at
 //! every net of the unchanged netlist, on all threads. It then goes through the netlist in order,
@@ -212,6 +213,26 @@ impl<'a, T: Timer, const WORDS: usize> Searcher<'a, T, WORDS> {
         trials.best().is_some()
     }
 
+    /// Searches at a gate of a netlist that the sweep has not changed yet.
+    fn first_look(
+        &mut self,
+        context: &Context<'a>,
+        design: &Design<'_>,
+        timer: &T,
+        id: GateId,
+    ) -> Finding {
+        // A wandering sweep changes most gates, so nothing that it found now would last.
+        if context.tolerance > 0.0 {
+            return Finding::Unknown;
+        }
+        let mut roots = design.gate(id).outputs();
+        let gains = roots.any(|net| self.search(context, design, timer, net, |gate| gate <= id));
+        match self.trials.best().filter(|_| gains) {
+            Some(patch) => Finding::Gain(Box::new(patch.clone())),
+            None => Finding::Nothing,
+        }
+    }
+
     /// Leaves in `trials` a replacement of `root` that an earlier search found, if it still computes
     /// the root and still gains. Tells whether it does.
     fn confirm(
@@ -264,22 +285,7 @@ pub(in crate::mapper::improve) fn sweep<'a, T: Timer, const WORDS: usize>(
     let gates = design.gate_ids().len();
     let blocks = parallel::map(searchers, gates.div_ceil(BLOCK), |searcher, block| {
         let ids = (block * BLOCK..gates.min((block + 1) * BLOCK)).map(GateId::new);
-        // A wandering sweep changes most gates, so nothing that it found now would last.
-        let first_look = |id: GateId| match context.tolerance > 0.0 {
-            true => Finding::Unknown,
-            false => {
-                let mut roots = design.gate(id).outputs();
-                _ = roots
-                    .any(|net| searcher.search(context, design, timer, net, |gate| gate <= id));
-                searcher
-                    .trials
-                    .best()
-                    .cloned()
-                    .map(Box::new)
-                    .map_or(Finding::Nothing, Finding::Gain)
-            }
-        };
-        ids.map(first_look).collect::<Vec<_>>()
+        ids.map(|id| searcher.first_look(context, design, timer, id)).collect::<Vec<_>>()
     });
     let mut findings: IndexVec<GateId, Finding> = blocks.into_iter().flatten().collect();
 

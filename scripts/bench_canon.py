@@ -105,7 +105,7 @@ def beside_abc(
     for width, stride in strides.items():
         path = unpack(width) if unpack else bench.cuts(width, stride)
         # ABC prints its time to 10 ms only. Algorithm 0 reads the file and counts, and no more.
-        repeats, rounds = (10, 3) if width <= 7 else (1, 3 if width <= 10 else 1)
+        repeats, rounds = (10, 7) if width <= 7 else (1, 7 if width <= 12 else 1)
         own_times, abc_times, reading_times = [], [], []
         for _ in range(rounds):
             figures = bench.measure(path)
@@ -138,7 +138,7 @@ def processes(bench: Bench) -> str:
     for width in (6, 8, 10, 12):
         path = bench.cuts(width)
         own_times, abc_times = [], []
-        for _ in range(5 if width <= 10 else 2):
+        for _ in range(7):
             own_times += [bench.canon(path) for _ in range(3)]
             abc_times.append(time_abc(path, 11, 1)[0])
         own, abc = min(own_times), min(abc_times)

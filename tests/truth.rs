@@ -25,6 +25,24 @@ fn a_table_holds_its_values() {
 }
 
 #[test]
+fn hex_digits_of_any_number_fill_a_given_width_or_are_too_many() {
+    let mut rng = Rng::with_seed(7);
+    for (inputs, length) in (0..=13).cycle().zip(1..2200) {
+        let mut digits: Vec<_> = (0..length).map(|_| rng.u32(..16)).collect();
+        digits[rng.usize(..=length)..].fill(0);
+        let bit = |m: usize| digits.get(m / 4).is_some_and(|digit| digit >> (m % 4) & 1 == 1);
+        let text: String = digits.iter().rev().map(|digit| format!("{digit:X}")).collect();
+        let fits = !(1 << inputs..4 * length).any(bit);
+        let expected = fits.then(|| TruthTable::from_fn(inputs, bit).unwrap());
+        assert_eq!(TruthTable::from_hex(&text, Some(inputs)).ok(), expected, "{inputs}: {text}");
+        if let Some(table) = expected {
+            let printed = table.to_string().to_uppercase();
+            assert_eq!(printed.trim_start_matches('0'), text.trim_start_matches('0'));
+        }
+    }
+}
+
+#[test]
 fn input_zero_is_the_lowest_bit_of_the_minterm() {
     assert_eq!(TruthTable::input(3, 0).unwrap().to_string(), "aa");
     for inputs in 1..=10 {

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::kernels::Level;
 use super::{TruthTable, word};
 use crate::error::{Error, ErrorKind, Result};
 
@@ -34,16 +35,19 @@ impl TruthTable {
             }
         };
         Self::check_inputs(inputs)?;
-        let mut words = text.as_bytes().rchunks(16).map(parse_word);
-        let mut excess = 0;
-        let table = Self::from_word_fn(inputs, |_| {
-            let bits = words.next().unwrap_or(0);
-            excess |= bits & !word::mask(inputs);
-            bits
-        });
-        if excess != 0 || words.any(|bits| bits != 0) {
-            return Err(syntax(format!("the truth table is too large for {inputs} inputs")));
+        let too_large = || syntax(format!("the truth table is too large for {inputs} inputs"));
+        let surplus = text.len().saturating_sub(16 * word::count(inputs));
+        let (zeros, digits) = text.as_bytes().split_at(surplus);
+        if zeros.iter().any(|&digit| digit != b'0') {
+            return Err(too_large());
         }
+        if inputs <= word::INPUTS {
+            let bits = parse_word(digits);
+            let table = Self::from_word_fn(inputs, |_| bits);
+            return if table.words() == [bits] { Ok(table) } else { Err(too_large()) };
+        }
+        let mut table = Self::from_word_fn(inputs, |_| 0);
+        parse_words(digits, table.words_mut());
         Ok(table)
     }
 }
@@ -59,8 +63,20 @@ const fn in_each_byte(value: u8) -> u64 {
     u64::from_le_bytes([value; 8])
 }
 
+/// Writes the value of hex digits to the first of `words`, which must have room for it.
+fn parse_words(digits: &[u8], words: &mut [u64]) {
+    let (rest, whole) = digits.as_rchunks::<16>();
+    Level::best().run_vectorized(
+        #[inline(always)]
+        || words.iter_mut().zip(whole.iter().rev()).for_each(|(word, d)| *word = parse_word(d)),
+    );
+    if !rest.is_empty() {
+        words[whole.len()] = parse_word(rest);
+    }
+}
+
 /// The value of up to sixteen hex digits.
-#[inline]
+#[inline(always)]
 fn parse_word(digits: &[u8]) -> u64 {
     let mut padded = [b'0'; 16];
     let digits = digits.as_array().unwrap_or_else(|| {
@@ -72,7 +88,7 @@ fn parse_word(digits: &[u8]) -> u64 {
 }
 
 /// The value of eight hex digits, all worked on at once.
-#[inline]
+#[inline(always)]
 fn parse_half(digits: [u8; 8]) -> u64 {
     let digits = u64::from_be_bytes(digits);
     // A letter has bit 6 set, and its low four bits are nine less than its value.
@@ -83,7 +99,7 @@ fn parse_half(digits: [u8; 8]) -> u64 {
 }
 
 /// The inverse of [`parse_half`], in lower case.
-#[inline]
+#[inline(always)]
 fn half_digits(half: u32) -> [u8; 8] {
     let pairs = (u64::from(half) | u64::from(half) << 16) & 0x0000_ffff_0000_ffff;
     let bytes = (pairs | pairs << 8) & 0x00ff_00ff_00ff_00ff;
@@ -92,18 +108,30 @@ fn half_digits(half: u32) -> [u8; 8] {
     (nibbles + in_each_byte(b'0') + is_letter * u64::from(b'a' - b'0' - 10)).to_be_bytes()
 }
 
+#[inline(always)]
+fn word_digits(bits: u64) -> [[u8; 8]; 2] {
+    [half_digits((bits >> 32) as u32), half_digits(bits as u32)]
+}
+
 impl fmt::Display for TruthTable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         /// Words that are written in one call of the formatter, which costs more than one word does.
-        const AT_ONCE: usize = 16;
-        let unused_digits = 16 - (1 << (self.inputs().clamp(2, word::INPUTS) - 2));
+        const AT_ONCE: usize = 64;
+        let mut write = |digits: &[[[u8; 8]; 2]], skipped: usize| {
+            let digits = &digits.as_flattened().as_flattened()[skipped..];
+            f.write_str(str::from_utf8(digits).map_err(|_| fmt::Error)?)
+        };
+        if let &[bits] = self.words() {
+            return write(&[word_digits(bits)], 16 - (1 << (self.inputs().max(2) - 2)));
+        }
         let mut text = [[[0; 8]; 2]; AT_ONCE];
         for words in self.words().rchunks(AT_ONCE) {
-            for (digits, &word) in text.iter_mut().zip(words.iter().rev()) {
-                *digits = [half_digits((word >> 32) as u32), half_digits(word as u32)];
-            }
-            let digits = &text[..words.len()].as_flattened().as_flattened()[unused_digits..];
-            f.write_str(str::from_utf8(digits).map_err(|_| fmt::Error)?)?;
+            let pairs = text.iter_mut().zip(words.iter().rev());
+            Level::best().run_vectorized(
+                #[inline(always)]
+                || pairs.for_each(|(digits, &bits)| *digits = word_digits(bits)),
+            );
+            write(&text[..words.len()], 0)?;
         }
         Ok(())
     }

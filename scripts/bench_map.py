@@ -78,6 +78,11 @@ def map_all(bench: Bench, library: Path, goal: str, effort: str, threads: int) -
     return results
 
 
+def total(netlists: list[Mapped]) -> float:
+    """The seconds that they all took."""
+    return sum(mapped.seconds for mapped in netlists)
+
+
 def genlib(name: str) -> Path:
     """A genlib of the corpus."""
     return common.corpus() / "genlib" / f"{name}.genlib"
@@ -126,16 +131,31 @@ def speed(bench: Bench) -> str:
         library = genlib(name)
         scripts = [f"read_genlib {library}; &r {c}; time -c; &nf; time" for c in bench.circuits]
         theirs = sum(figure(abc(script), "elapse:") for script in scripts)
-        runs = [("low", 1), ("normal", 1), ("normal", 2)]
-        low, one, two = (map_all(bench, library, "delay", *run) for run in runs)
+        low, normal = (total(map_all(bench, library, "delay", e, 1)) for e in ("low", "normal"))
+        figures = theirs, low, normal, theirs / low, theirs / normal
+        rows.append([name, *(f"{value:.2f}" for value in figures)])
+    header = ["Library", "&nf, s", "Low, s", "Normal, s", "&nf / low", "&nf / normal"]
+    return common.markdown_table(header, rows)
+
+
+def threads(bench: Bench) -> str:
+    """The time of whole processes on one thread and on two, which must write the same netlists."""
+    liberty = common.corpus() / "liberty" / f"{SKY130_LIBERTY}.gz"
+    runs = [
+        ("asap7.genlib", genlib("asap7"), "delay"),
+        ("asap7.genlib", genlib("asap7"), "area"),
+        ("sky130 hd, with tables", liberty, "delay"),
+    ]
+    rows = []
+    for name, library, goal in runs:
+        one, two = (map_all(bench, library, goal, "normal", count) for count in (1, 2))
         for alone, together in zip(one, two, strict=True):
             if alone.netlist.read_bytes() != together.netlist.read_bytes():
                 sys.exit(f"error: {together.netlist.name} differs from that of one thread")
-        times = [sum(mapped.seconds for mapped in run) for run in (low, one, two)]
-        ratios = [theirs / times[0], theirs / times[1], times[1] / times[2]]
-        rows.append([name, *(f"{value:.2f}" for value in (theirs, *times, *ratios))])
-    header = ["Library", "&nf, s", "Low, s", "Normal, s", "Two threads, s"]
-    return common.markdown_table([*header, "&nf / low", "&nf / normal", "One / two"], rows)
+        figures = total(one), total(two), total(one) / total(two)
+        rows.append([name, goal, *(f"{value:.2f}" for value in figures)])
+    header = ["Library", "Goal", "One thread, s", "Two threads, s", "One / two"]
+    return common.markdown_table(header, rows)
 
 
 def scaling(bench: Bench) -> str:
@@ -214,7 +234,8 @@ def main() -> None:
     """Prints the tables, and with --write puts them in the page."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--write", action="store_true", help=f"rewrite the tables of {PAGE.name}")
-    parser.add_argument("--only", nargs="+", choices=["quality", "speed", "scaling", "proofs"])
+    tables = ["quality", "speed", "threads", "scaling", "proofs"]
+    parser.add_argument("--only", nargs="+", choices=tables)
     parser.add_argument("--timeout", type=float, default=30, help="seconds for one proof")
     arguments = parser.parse_args()
     circuits = tuple(sorted((common.corpus() / "circuits").glob("*.aig")))
@@ -223,6 +244,7 @@ def main() -> None:
         parts: dict[str, Callable[[], str]] = {
             "quality": lambda: quality(bench),
             "speed": lambda: speed(bench),
+            "threads": lambda: threads(bench),
             "scaling": lambda: scaling(bench),
             "proofs": lambda: proofs(bench, arguments.timeout),
         }

@@ -1,6 +1,7 @@
 //! Sharing independent jobs among threads, with results that do not depend on their number.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc;
 
 /// How many threads `wanted` stands for, where 0 is one per core.
 pub(crate) fn thread_count(wanted: usize) -> usize {
@@ -10,32 +11,47 @@ pub(crate) fn thread_count(wanted: usize) -> usize {
     if wanted == 0 { cores() } else { wanted }.min(MOST)
 }
 
-/// The results of jobs `0..jobs`, in order. Each worker runs on a thread of its own, the first on
-/// this one, and takes the next job whenever it is free.
-pub(crate) fn map<W: Send, R: Send>(
+/// Runs jobs `0..jobs`, and hands each result to `take` on this thread, in the jobs' order.
+///
+/// Each worker but the first gets a thread of its own, and takes the next job whenever it is free.
+/// The first goes with this thread, which runs a job only while the result that is due is not
+/// ready. So the work of `take` overlaps that of the jobs.
+pub(crate) fn for_each<W: Send, R: Send>(
     workers: &mut [W],
     jobs: usize,
     run: impl Fn(&mut W, usize) -> R + Sync,
-) -> Vec<R> {
+    mut take: impl FnMut(&mut W, R),
+) {
+    let Some((own, others)) = workers.split_first_mut() else { return };
     let next = AtomicUsize::new(0);
-    let work = |worker: &mut W| {
-        let taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        taken.take_while(|&job| job < jobs).map(|job| (job, run(worker, job))).collect::<Vec<_>>()
+    let run_next = |worker: &mut W| {
+        let job = next.fetch_add(1, Ordering::Relaxed);
+        (job < jobs).then(|| (job, run(worker, job)))
     };
-    let Some((own, others)) = workers.split_first_mut() else { return Vec::new() };
-    let mut results = std::thread::scope(|scope| {
-        // If a thread cannot be started, the others take its share.
-        let spawn = |worker| std::thread::Builder::new().spawn_scoped(scope, || work(worker)).ok();
-        let threads: Vec<_> =
-            others.iter_mut().take(jobs.saturating_sub(1)).filter_map(spawn).collect();
-        let mut results = work(own);
-        for thread in threads {
-            results.extend(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+    std::thread::scope(|scope| {
+        let (sender, finished) = mpsc::channel();
+        for worker in others.iter_mut().take(jobs.saturating_sub(1)) {
+            let (sender, run_next) = (sender.clone(), &run_next);
+            let work =
+                move || while run_next(worker).is_some_and(|done| sender.send(done).is_ok()) {};
+            // If a thread cannot be started, the others take its share.
+            _ = std::thread::Builder::new().spawn_scoped(scope, work);
         }
-        results
+        drop(sender);
+        let mut results: Vec<_> = (0..jobs).map(|_| None).collect();
+        for due in 0..jobs {
+            let result = loop {
+                if let Some(result) = results[due].take() {
+                    break result;
+                }
+                let done = finished.try_recv().ok().or_else(|| run_next(own));
+                // No result comes only if its thread has panicked, which the scope passes on.
+                let Some((job, result)) = done.or_else(|| finished.recv().ok()) else { return };
+                results[job] = Some(result);
+            };
+            take(own, result);
+        }
     });
-    results.sort_unstable_by_key(|&(job, _)| job);
-    results.into_iter().map(|(_, result)| result).collect()
 }
 
 /// `work` applied to each item, in the items' order, where the threads need no memory of their own.
@@ -44,5 +60,8 @@ pub(crate) fn map_items<T: Sync, R: Send>(
     items: &[T],
     work: impl Fn(&T) -> R + Sync,
 ) -> Vec<R> {
-    map(&mut vec![(); threads], items.len(), |(), job| work(&items[job]))
+    let mut results = Vec::with_capacity(items.len());
+    let run = |(): &mut (), job: usize| work(&items[job]);
+    for_each(&mut vec![(); threads], items.len(), run, |(), result| results.push(result));
+    results
 }

@@ -12,6 +12,9 @@ const LARGE: usize = 100_000;
 /// The most area that an edit of the first wandering sweep may add, in typical cells. It is less
 /// than an inverter, so that the netlist does not fill up with those.
 const TOLERANCE: f32 = 0.4;
+/// Of this many wandering sweeps, one takes the netlist whole. That wins back most of the area that
+/// the others lose at the boundaries of their parts.
+const WHOLE_EVERY: usize = 6;
 
 /// The three kinds of run, which spend their time differently.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,6 +98,7 @@ fn fixed_sweeps(effort: Effort, ands: usize, run: RunKind) -> Vec<FixedSweep> {
     // Wide windows find other gains than narrow ones, but are dear, so every other sweep has them.
     let sweeps = (0..wandering + calm).map(|number| FixedSweep {
         is_wide: effort == Effort::High || wandering > 0 && number % 2 == 0,
+        is_in_parts: run == RunKind::Area && (number + 1) % WHOLE_EVERY != 0,
         tolerance: TOLERANCE * wandering.saturating_sub(number) as f32 / wandering.max(1) as f32,
     });
     sweeps.collect()

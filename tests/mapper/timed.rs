@@ -182,6 +182,32 @@ fn the_netlist_is_the_same_on_any_number_of_threads() {
 }
 
 #[test]
+fn a_netlist_that_is_swept_in_parts_keeps_its_function_and_its_ports() {
+    let index = sample_index();
+    for seed in 0..4 {
+        let mut rng = Rng::with_seed(seed);
+        let mut circuit = Circuit::with_inputs(40);
+        let mut signals: Vec<_> = (1..=40).map(|node| 2 * node).collect();
+        for _ in 0..400 {
+            let [a, b] = [(); 2].map(|()| signals[rng.usize(..signals.len())] ^ rng.usize(..2));
+            signals.extend(circuit.half_adder(a, b));
+        }
+        // Ports repeat, and some are inputs or constants, so they compete for nets across parts.
+        let outputs = (0..300).map(|_| signals[rng.usize(..signals.len())] ^ rng.usize(..2));
+        circuit.outputs = outputs.chain([0, 0, 1]).collect();
+        let [one, three] =
+            [1, 3].map(|threads| circuit.mapped(&index, &goal(Goal::Area).with_threads(threads)));
+        assert!(one.instances().len() > 256, "the netlist is too small to be split");
+        assert!(texts(&one) == texts(&three), "seed {seed}");
+        let read = one.instances().iter().flat_map(|instance| instance.input_nets());
+        let read: Vec<_> = read.chain(one.output_nets()).collect();
+        for instance in one.instances() {
+            assert!(instance.output_nets().iter().any(|net| read.contains(&net)), "seed {seed}");
+        }
+    }
+}
+
+#[test]
 fn progress_names_each_pass_in_order() {
     let (seen, aig) =
         (std::cell::RefCell::new(Vec::new()), Aig::open(sample("adder8.aag")).unwrap());

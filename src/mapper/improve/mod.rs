@@ -19,7 +19,7 @@ use self::alternatives::Alternatives;
 use self::buffering::Buffering;
 use self::first_trees::TreeRules;
 use self::resynthesis::supports::SupportLimits;
-use self::resynthesis::{Context, Searcher};
+use self::resynthesis::{Context, Searcher, sweep};
 use self::sizing::Sizing;
 use self::trials::Trials;
 use super::cover::Surroundings;
@@ -43,6 +43,8 @@ const WIDE_WORDS: usize = 16;
 const SLACK_PRICE: f32 = 0.05;
 /// Gates that even the smallest netlist may gain while it wanders.
 const SPARE_GATES: usize = 16;
+/// A netlist of fewer gates is not swept in parts, whose boundary would cut through most windows.
+const FEWEST_GATES_TO_SPLIT: usize = 256;
 /// The temperature of the first sweep and of the last, in gate delays.
 const TEMPERATURES: [f32; 2] = [0.6, 0.1];
 /// The load, in fanouts, that a net on a critical path keeps in its first tree.
@@ -68,6 +70,8 @@ pub(super) enum Sweep {
 pub(super) struct FixedSweep {
     /// Whether its windows have 10 leaves rather than 8, which takes about twice as long.
     pub(super) is_wide: bool,
+    /// Whether it may split the netlist among the threads, if it wanders. That ignores time.
+    pub(super) is_in_parts: bool,
     /// The most area that a replacement may add, in typical cells.
     pub(super) tolerance: f32,
 }
@@ -119,15 +123,19 @@ impl Improver<'_> {
         (timer.target, timer.price) = (target, SLACK_PRICE / context.stage_delay().max(1e-20));
         // Where some cells have next to no area, wandering would add more of them in every sweep.
         let most_gates = 2 * design.gate_ids().len() + SPARE_GATES;
-        for (number, sweep) in sweeps.iter().enumerate() {
+        for (number, plan) in sweeps.iter().enumerate() {
             (self.progress)("resynthesis", number as f32 / sweeps.len() as f32);
             timer.restart(design);
             let has_grown = design.gate_ids().len() > most_gates;
-            context.tolerance = if has_grown { 0.0 } else { sweep.tolerance };
+            context.tolerance = if has_grown { 0.0 } else { plan.tolerance };
             context.seed = number as u64;
-            match sweep.is_wide {
-                true => resynthesis::sweep(&context, &mut wide, design, &mut timer),
-                false => resynthesis::sweep(&context, &mut narrow, design, &mut timer),
+            let splits =
+                context.tolerance > 0.0 && design.gate_ids().len() >= FEWEST_GATES_TO_SPLIT;
+            match (plan.is_in_parts && splits, plan.is_wide) {
+                (true, true) => sweep::in_parts(&context, &mut wide, design),
+                (true, false) => sweep::in_parts(&context, &mut narrow, design),
+                (false, true) => sweep::whole(&context, &mut wide, design, &mut timer),
+                (false, false) => sweep::whole(&context, &mut narrow, design, &mut timer),
             }
         }
         design.tidy();
@@ -228,7 +236,7 @@ impl Improver<'_> {
                 }
                 (Sweep::Resynthesis, Some((context, searchers))) => {
                     (self.progress)("resynthesis", done);
-                    resynthesis::sweep(context, searchers, design, &mut timer);
+                    sweep::whole(context, searchers, design, &mut timer);
                 }
                 _ => {}
             }

@@ -373,20 +373,35 @@ impl<'a> Design<'a> {
     /// A copy in which gate `i` is `order[i]`. The order must be topological and hold every live
     /// gate.
     pub(in crate::mapper) fn reordered(&self, order: &[GateId]) -> Self {
-        let mut copy = Self::new(self.cells, self.source_count, self.exclusive.clone());
+        let mut copy = self.without_gates();
         copy.gates.raw.reserve(order.len());
         let mut new_net: IndexVec<NetId, _> = self.nets.indices().collect();
-        for &id in order {
-            let gate = &self.gates[id];
-            let placed = copy.add_gate(gate.cell, self.fanins(gate).map(|net| new_net[net]));
-            for (old, new) in gate.outputs().zip(copy.gates[placed].outputs()) {
-                new_net[old] = new;
-            }
-        }
+        copy.add_copies(self, order.iter().map(|&id| &self.gates[id]), &mut new_net);
         for sink in self.sinks() {
             copy.connect_sink(sink, new_net[self.net(sink)]);
         }
         copy
+    }
+
+    /// A netlist with the same sources, and the same sinks yet to be connected.
+    pub(super) fn without_gates(&self) -> Self {
+        Self::new(self.cells, self.source_count, self.exclusive.clone())
+    }
+
+    /// Places a copy of some gates of another netlist. `own_net` has this netlist's net for each of
+    /// the other's that the gates read, and gets those that they drive.
+    pub(super) fn add_copies<'g>(
+        &mut self,
+        other: &Self,
+        gates: impl Iterator<Item = &'g Gate>,
+        own_net: &mut IndexVec<NetId, NetId>,
+    ) {
+        for gate in gates {
+            let placed = self.add_gate(gate.cell, other.fanins(gate).map(|net| own_net[net]));
+            for (old, new) in gate.outputs().zip(self.gates[placed].outputs()) {
+                own_net[old] = new;
+            }
+        }
     }
 
     /// Drops the dead gates and puts the others in topological order.

@@ -10,6 +10,7 @@ pub(super) mod editable;
 mod flip_flop;
 pub(super) mod mapped;
 mod names;
+pub(super) mod parts;
 pub(super) mod patch;
 pub(super) mod report;
 mod save;

@@ -17,6 +17,7 @@ const FALLOFF: f32 = 20.0;
 /// Times this close, relative to their size, differ only by rounding.
 pub(in crate::mapper) const ROUNDING: f64 = 1e-11;
 
+#[derive(Clone)]
 pub(in crate::mapper) struct FixedTimer<'a> {
     constraints: &'a Constraints,
     /// When the sinks must arrive, or infinity.
@@ -44,6 +45,13 @@ impl<'a> FixedTimer<'a> {
     pub(in crate::mapper) fn new(constraints: &'a Constraints) -> Self {
         let (arrivals, required) = Default::default();
         Self { constraints, target: f64::INFINITY, price: 0.0, arrivals, required }
+    }
+
+    /// A timer for any netlist, whose sinks are never late.
+    pub(in crate::mapper) fn unconstrained() -> Self {
+        static NONE: Constraints =
+            Constraints { sources: Vec::new(), sinks: Vec::new(), max_fanout: f32::INFINITY };
+        Self::new(&NONE)
     }
 
     /// Starts a sweep: tidies the netlist and times it. Returns when the last sink arrives,

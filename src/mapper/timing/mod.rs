@@ -26,7 +26,7 @@ use super::netlist::editable::{Design, GateId, NetId};
 use super::netlist::patch::{Applied, Footprint, Patch};
 
 /// Keeps the timing of a netlist up to date during a sweep, and prices patches.
-pub(super) trait Timer: Sync {
+pub(super) trait Timer: Clone + Sync {
     /// Memory that pricing reuses. Each thread has its own.
     type Scratch: Default + Send;
 

@@ -73,6 +73,7 @@ pub(in crate::mapper) struct Standing {
     pub(in crate::mapper) violations: usize,
 }
 
+#[derive(Clone)]
 pub(in crate::mapper) struct TableTimer<'a> {
     pub(super) arcs: &'a Arcs<'a>,
     pub(super) constraints: &'a Constraints,

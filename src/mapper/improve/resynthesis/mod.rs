@@ -1,4 +1,4 @@
-//! The resynthesis sweep: rebuilding each net from nearby signals, if that is smaller or faster.
+//! Resynthesis: rebuilding each net from nearby signals, if that is smaller or faster.
 //!
 //! For each net in turn, a [`window`] of the logic around it is simulated. That yields sets of
 //! signals, its [`supports`], of which the net is a function once its don't cares are used. A few
@@ -6,24 +6,15 @@
 //! [screened](screening), the timer prices the best, and the cheapest replaces the net's cone if it
 //! gains.
 //!
-//! Most nets gain nothing, and finding that out is most of the work. So a sweep first searches at
-//! every net of the unchanged netlist, on all threads. It then goes through the netlist in order,
-//! and confirms each replacement by simulating and pricing it again. It searches anew only where
-//! that fails, or a gate's input has changed. The result does not depend on the number of threads.
-//!
-//! The net being rebuilt is the *root*. A gate is *visited* once the sweep has timed it, either in
-//! its turn or earlier because a patch reads it. The gates that a patch adds count as visited.
-//!
-//! Invariant: no visited gate reads a gate that is not visited. So no visited gate depends on the
-//! root in hand, and the timing of visited gates is up to date.
+//! The net being rebuilt is the *root*. This file searches at one root, and [`sweep`] goes through
+//! them all.
 
 mod classes;
 mod completions;
 mod screening;
 pub(in crate::mapper) mod supports;
+pub(super) mod sweep;
 mod window;
-
-use index_vec::IndexVec;
 
 use self::completions::Completions;
 use self::screening::Screening;
@@ -38,10 +29,7 @@ use crate::mapper::netlist::editable::{Design, GateId, NetId};
 use crate::mapper::netlist::patch::{Move, Patch, PatchNet};
 use crate::mapper::timing::linear_model::TypicalGate;
 use crate::mapper::timing::{NetOutlook, Timer};
-use crate::parallel;
 
-/// Gates that a thread takes at a time.
-const BLOCK: usize = 128;
 /// Readers of a root that are searched for an inverter, which bounds the work on a heavy net.
 const MAX_READERS_SEARCHED: usize = 16;
 
@@ -213,26 +201,6 @@ impl<'a, T: Timer, const WORDS: usize> Searcher<'a, T, WORDS> {
         trials.best().is_some()
     }
 
-    /// Searches at a gate of a netlist that the sweep has not changed yet.
-    fn first_look(
-        &mut self,
-        context: &Context<'a>,
-        design: &Design<'_>,
-        timer: &T,
-        id: GateId,
-    ) -> Finding {
-        // A wandering sweep changes most gates, so nothing that it found now would last.
-        if context.tolerance > 0.0 {
-            return Finding::Unknown;
-        }
-        let mut roots = design.gate(id).outputs();
-        let gains = roots.any(|net| self.search(context, design, timer, net, |gate| gate <= id));
-        match self.trials.best().filter(|_| gains) {
-            Some(patch) => Finding::Gain(Box::new(patch.clone())),
-            None => Finding::Nothing,
-        }
-    }
-
     /// Leaves in `trials` a replacement of `root` that an earlier search found, if it still computes
     /// the root and still gains. Tells whether it does.
     fn confirm(
@@ -262,92 +230,4 @@ impl<'a, T: Timer, const WORDS: usize> Searcher<'a, T, WORDS> {
         }
         self.trials.best().is_some()
     }
-}
-
-/// What is known of a gate before its turn in a sweep.
-enum Finding {
-    /// The search on the unchanged netlist found no gain.
-    Nothing,
-    /// It found this replacement of one of the gate's outputs.
-    Gain(Box<Patch>),
-    /// The gate has not been searched with the inputs that it has now.
-    Unknown,
-}
-
-/// Runs one sweep, with a thread for each searcher. The netlist must be in topological order and
-/// freshly timed.
-pub(in crate::mapper::improve) fn sweep<'a, T: Timer, const WORDS: usize>(
-    context: &Context<'a>,
-    searchers: &mut [Searcher<'a, T, WORDS>],
-    design: &mut Design<'_>,
-    timer: &mut T,
-) {
-    let gates = design.gate_ids().len();
-    let blocks = parallel::map(searchers, gates.div_ceil(BLOCK), |searcher, block| {
-        let ids = (block * BLOCK..gates.min((block + 1) * BLOCK)).map(GateId::new);
-        ids.map(|id| searcher.first_look(context, design, timer, id)).collect::<Vec<_>>()
-    });
-    let mut findings: IndexVec<GateId, Finding> = blocks.into_iter().flatten().collect();
-
-    let searcher = &mut searchers[0];
-    let mut is_visited: IndexVec<GateId, bool> = vec![false; gates].into();
-    for id in design.gate_ids() {
-        if design.gate(id).is_dead() || std::mem::replace(&mut is_visited[id], true) {
-            continue;
-        }
-        timer.visit(design, id);
-        for root in design.gate(id).outputs() {
-            let is_before = |gate: GateId| is_visited.get(gate) != Some(&false);
-            // The replacement of one output of an adder may have read the other, which then has to
-            // wait for the next sweep.
-            let is_read_before = || {
-                let mut readers = design.readers(root).filter_map(|pin| design.owner(pin));
-                design.gate(id).outputs().len() > 1 && readers.any(|(gate, _)| is_before(gate))
-            };
-            if matches!(findings[id], Finding::Nothing) || !design.is_live(root) || is_read_before()
-            {
-                continue;
-            }
-            let is_confirmed = match &findings[id] {
-                Finding::Gain(patch) => searcher.confirm(design, timer, root, is_before, patch),
-                _ => false,
-            };
-            if !is_confirmed && !searcher.search(context, design, timer, root, is_before) {
-                continue;
-            }
-            let read: Vec<_> =
-                searcher.trials.best().into_iter().flat_map(|patch| patch.nets_read()).collect();
-            if read
-                .into_iter()
-                .fold(false, |any, net| visit_cone(design, timer, &mut is_visited, net) | any)
-            {
-                searcher.trials.reconsider(design, timer, context.tolerance);
-            }
-            if searcher.trials.best().is_some() {
-                for (reader, _) in design.readers(root).filter_map(|pin| design.owner(pin)) {
-                    findings[reader] = Finding::Unknown;
-                }
-            }
-            searcher.trials.apply_best(design, timer);
-        }
-    }
-}
-
-/// Visits the gates that a net depends on and that are not visited yet, and tells whether there were
-/// any. They are all in the window or were searched for it, so the recursion is shallow.
-fn visit_cone(
-    design: &Design<'_>,
-    timer: &mut impl Timer,
-    is_visited: &mut IndexVec<GateId, bool>,
-    net: NetId,
-) -> bool {
-    let Some(gate) = design.driver(net).filter(|&gate| is_visited.get(gate) == Some(&false)) else {
-        return false;
-    };
-    is_visited[gate] = true;
-    design
-        .fanins(design.gate(gate))
-        .for_each(|fanin| _ = visit_cone(design, timer, is_visited, fanin));
-    timer.visit(design, gate);
-    true
 }

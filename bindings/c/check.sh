@@ -8,7 +8,9 @@ work=$(realpath -m "${CARGO_TARGET_DIR:-target}")/c-check
 rm -rf "$work"
 
 # These two tests are trivial to run, and optimising them would take most of this script's time.
-cargo test --locked -p npnidx-c --lib --test header --config profile.dev.opt-level=0
+# In the release directory they need not wait for the lock that the crate's own tests hold.
+CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 \
+    cargo test --locked --release -p npnidx-c --lib --test header
 
 cmake -S "$here" -B "$work/build" -DCMAKE_INSTALL_PREFIX="$work/staged" -DCMAKE_INSTALL_LIBDIR=lib
 cmake --build "$work/build"
@@ -23,7 +25,8 @@ nm -D --defined-only "$prefix/lib/libnpnidx.so" | awk '{ print $3 }' | LC_ALL=C 
     diff "$here/tests/symbols.txt" -
 
 strict=(-Wall -Wextra -Wpedantic -Werror)
-memcheck=(valgrind -q --error-exitcode=1 --leak-check=full --show-leak-kinds=all
+# The suppressions name a frame that an unoptimised build has far up the stack.
+memcheck=(valgrind -q --error-exitcode=1 --num-callers=50 --leak-check=full --show-leak-kinds=all
     --errors-for-leak-kinds=all --suppressions="$here/tests/valgrind.supp")
 libraries=("$root/libraries/sample.genlib" "$root/libraries/sample.lib")
 

@@ -34,7 +34,7 @@
 //   netlist/       the editable netlist, its checker, and the public one with its writers
 //   circuit/       the and-inverter graph with choices, and its readers
 //
-// `ids` and `softmax` are small tools that all of them use.
+// `ids`, `lanes` and `softmax` are small tools that all of them use.
 
 mod circuit;
 mod cover;
@@ -43,6 +43,7 @@ mod goals;
 mod ids;
 mod improve;
 mod job;
+mod lanes;
 mod netlist;
 mod options;
 mod plan;

@@ -181,7 +181,7 @@ impl ArcReader<'_> {
             (None, None, _) => {
                 let Some((intrinsic, slope)) = linear_delay(group, edge, header) else {
                     if group.table(edge, Quantity::Transition).is_some() && !is_setup {
-                        let edge = if edge == Edge::Rise { "rise" } else { "fall" };
+                        let edge = edge.as_str();
                         let cause = format!("a {edge}_transition without a cell_{edge}");
                         self.remark.get_or_insert_with(|| Fault::new(cause, &group.place));
                     }

@@ -13,7 +13,8 @@ use super::pricing::Filter;
 use super::times::{Load, later, lesser};
 use super::{Cover, Proposal, Selection};
 use crate::mapper::circuit::subject::{Lit, NodeId};
-use crate::mapper::cuts::matches::{LANES, Match};
+use crate::mapper::cuts::matches::Match;
+use crate::mapper::lanes::{LANES, mask};
 use crate::mapper::netlist::cells::MAX_INPUTS;
 use crate::truth::bits::set_bits;
 
@@ -90,7 +91,7 @@ impl Cover<'_> {
             |cut| {
                 let class = &self.graph.table.classes[cut.class];
                 let leaves = self.graph.leaves(cut.leaves);
-                let flip = splat(f32::from_bits(u32::from(cut.negated).wrapping_neg()));
+                let flip = splat(mask(cut.negated));
                 let (mut earliest, mut least_cost) = (0.0, 0.0);
                 for ((&leaf, phases), delay) in
                     leaves.iter().zip(&mut of_leaves).zip(class.least_delays)

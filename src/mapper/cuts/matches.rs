@@ -14,6 +14,7 @@ use wide::f32x4;
 use super::delay_model::{DelayModel, OutputDelays};
 use super::working_library::WorkingLibrary;
 use crate::mapper::ids::define_id;
+use crate::mapper::lanes::{LANES, gather, mask};
 use crate::mapper::netlist::cells::{CellId, MAX_INPUTS};
 use crate::mapper::netlist::supergate::{Supergate, Wire};
 use crate::{Binding, Net, Network, Networks, TruthTable};
@@ -34,8 +35,6 @@ define_id! {
     pub(in crate::mapper) struct SupergateId;
 }
 
-/// Matches that a pass tries at once, one in each lane of a vector.
-pub(in crate::mapper) const LANES: usize = 4;
 /// Wirings of one class. Past it, as for a wide parity, each match has a single pin order.
 const MAX_WIRINGS: usize = 1 << 14;
 
@@ -248,20 +247,16 @@ impl<'a> MatchTable<'a> {
     fn add_class(&mut self, leaves: usize, mut matches: Vec<Match>) -> ClassId {
         matches.sort_by(|a, b| a.area.total_cmp(&b.area));
         let timings = |found: &Match| self.wirings[found.wirings.clone()].iter().map(|w| &w.timing);
-        let mask = |is_set: bool| f32::from_bits(u32::from(is_set).wrapping_neg());
         let mut vectors = Vec::new();
         for group in matches.chunks(LANES) {
-            let mut push = |spare: f32, lane: &dyn Fn(&Match) -> f32| {
-                vectors.push(f32x4::from_array(std::array::from_fn(|i| {
-                    group.get(i).map_or(spare, lane)
-                })));
-            };
-            push(f32::INFINITY, &|found| found.area);
-            push(0.0, &|found| found.drive);
-            push(0.0, &|found| mask(found.output_negated));
+            vectors.push(gather(group, f32::INFINITY, |found| found.area));
+            vectors.push(gather(group, 0.0, |found| found.drive));
+            vectors.push(gather(group, 0.0, |found| mask(found.output_negated)));
             for leaf in 0..leaves {
-                push(0.0, &|found| mask(found.negations >> leaf & 1 == 1));
-                push(0.0, &|found| timings(found).map(|t| t.delays[leaf]).fold(f32::MAX, f32::min));
+                let least_delay =
+                    |found: &Match| timings(found).map(|t| t.delays[leaf]).fold(f32::MAX, f32::min);
+                vectors.push(gather(group, 0.0, |found| mask(found.negations >> leaf & 1 == 1)));
+                vectors.push(gather(group, 0.0, least_delay));
             }
         }
         let slowest_leaf = |found: &Match| {

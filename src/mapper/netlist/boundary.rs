@@ -25,6 +25,9 @@ use crate::{Index, Result, Warning};
 /// How many flip-flops share the cell that ties off one of their pins. Tie cells are weak, and 8
 /// is the lowest `max_fanout` among the open libraries.
 const FLIP_FLOPS_PER_TIE: usize = 8;
+/// Past this many flip-flops with a clock made by logic, a warning says that their pins load no net.
+/// Fewer are a fanout that any gate can drive.
+const MOST_GATED_UNMENTIONED: usize = 8;
 
 /// The options of [`MapOptions`](crate::mapper::MapOptions) that concern ports and latches.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -160,7 +163,7 @@ impl<'a, 'c> Boundary<'a, 'c> {
             plan.flip_flop.is_some() && matches!(plan.control, Some(Tap::Output(_)))
         };
         let gated = self.plans.iter().filter(|plan| is_gated(plan)).count();
-        if gated > FLIP_FLOPS_PER_TIE {
+        if gated > MOST_GATED_UNMENTIONED {
             self.warnings.push(Warning::new(format!(
                 "logic makes the clock of {gated} flip-flops; their clock pins are not counted as \
                  load, and are left to clock-tree synthesis"

@@ -64,7 +64,7 @@ impl<'a> Report<'a> {
                 net: netlist.net_name(point.net()),
                 cell: driver.map(|(cell, _)| cell.name()),
                 pin: driver.map(|(cell, output)| cell.outputs()[output].name()),
-                edge: point.edge().map(|edge| if edge == Edge::Rise { "rise" } else { "fall" }),
+                edge: point.edge().map(Edge::as_str),
                 arrival: point.arrival(),
                 slew: point.slew(),
                 load: point.load(),

@@ -12,11 +12,10 @@ use wide::f32x4;
 use super::supports::MAX_SUPPORT;
 use crate::mapper::ids::define_id;
 use crate::mapper::improve::alternatives::Alternatives;
+use crate::mapper::lanes::{LANES, gather, mask};
 use crate::mapper::netlist::cells::CellId;
 use crate::{Net, Network, Networks};
 
-/// Networks that are screened at once, one in each lane of a vector.
-pub(super) const LANES: usize = 4;
 /// The most gates of a network that is tried.
 pub(super) const MAX_GATES: usize = 12;
 
@@ -84,18 +83,13 @@ impl<'a> Classes<'a> {
 
 impl<'a> Class<'a> {
     fn new(inputs: usize, outlines: Vec<Outline<'a>>) -> Self {
-        let mask = |is_set: bool| f32::from_bits(u32::from(is_set).wrapping_neg());
         let mut vectors = Vec::new();
         for group in outlines.chunks(LANES) {
-            let mut push = |spare: f32, lane: &dyn Fn(&Outline<'_>) -> f32| {
-                let lanes = std::array::from_fn(|i| group.get(i).map_or(spare, lane));
-                vectors.push(f32x4::from_array(lanes));
-            };
-            push(f32::INFINITY, &|outline| outline.area);
-            push(0.0, &|outline| outline.drive);
-            push(0.0, &|outline| mask(outline.network.output_negated()));
+            vectors.push(gather(group, f32::INFINITY, |outline| outline.area));
+            vectors.push(gather(group, 0.0, |outline| outline.drive));
+            vectors.push(gather(group, 0.0, |outline| mask(outline.network.output_negated())));
             for literal in 0..2 * inputs {
-                push(f32::NEG_INFINITY, &|outline| outline.delays[literal]);
+                vectors.push(gather(group, f32::NEG_INFINITY, |outline| outline.delays[literal]));
             }
         }
         Self { inputs, outlines, vectors }

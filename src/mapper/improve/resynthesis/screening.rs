@@ -7,13 +7,14 @@ use arrayvec::ArrayVec;
 use wide::f32x4;
 
 use super::Context;
-use super::classes::{Class, LANES, MAX_GATES, Outline};
+use super::classes::{Class, MAX_GATES, Outline};
 use super::completions::{Completion, Completions};
 use super::supports::{MAX_SUPPORT, PartialFunction, SupportVisitor};
 use super::window::{ConeSet, MAX_DIVISORS, Window};
 use crate::mapper::improve::alternatives::reordered;
 use crate::mapper::improve::sizing;
 use crate::mapper::improve::trials::LEAST_GAIN;
+use crate::mapper::lanes::{LANES, mask};
 use crate::mapper::netlist::cells::{CellId, MAX_INPUTS};
 use crate::mapper::netlist::editable::{GateId, NetId};
 use crate::mapper::netlist::patch::{Patch, PatchNet};
@@ -231,7 +232,7 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
         }
         let more_fanouts = (self.outlook.load / context.pin_load()).min(SIZED_FANOUTS) - 1.0;
         let inverter_delay = context.inverter_delay + context.inverter_drive * more_fanouts;
-        let flip = splat(f32::from_bits(u32::from(completion.negated).wrapping_neg()));
+        let flip = splat(mask(completion.negated));
         let (ready, price) = (context.ready(&self.outlook), self.outlook.delay_price);
         // The cost of a loss in time is convex, so it lies above its tangent. With fixed delays it
         // is nothing up to the required time, and infinite past it.
@@ -333,7 +334,9 @@ impl<'s, 'a, T: Timer, const WORDS: usize> Screening<'s, 'a, T, WORDS> {
         }
         let mut output = *outputs.last()?;
         if replacement.negated {
-            self.complement.into_iter().for_each(|(net, _)| patch.move_all(net, output));
+            if let Some((net, _)) = self.complement {
+                patch.move_all(net, output);
+            }
             output = patch.add_gate(inverter?, 0, [output]);
         }
         patch.move_all(self.root, output);

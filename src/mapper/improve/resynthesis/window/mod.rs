@@ -6,16 +6,17 @@
 //! function of those. No divisor depends on the root, so reading one cannot close a loop.
 //!
 //! The root's value matters only on the *care set*. Patterns of divisors that the leaves never
-//! produce are don't cares by themselves. Where the root has few readers, the window takes those in
-//! too, and a pattern is a don't care if none of their outputs changes with the root.
+//! produce are don't cares by themselves, and [`care`] finds more.
+
+mod care;
+mod patch_check;
 
 use arrayvec::ArrayVec;
 use index_vec::IndexVec;
 
 use crate::mapper::ids::define_id;
-use crate::mapper::netlist::cells::{Bits, MAX_INPUTS, MAX_OUTPUTS};
+use crate::mapper::netlist::cells::{Bits, MAX_OUTPUTS};
 use crate::mapper::netlist::editable::{Design, GateId, NetId};
-use crate::mapper::netlist::patch::{Patch, PatchNet};
 use crate::truth::bits::set_bits;
 use crate::truth::word;
 
@@ -27,10 +28,6 @@ const MAX_INNER: usize = 30;
 const MAX_OBSERVERS: usize = 4;
 /// Readers of one divisor that are looked at in the search for further divisors.
 const MAX_READERS: usize = 16;
-/// Gates that are searched to show that a net does not depend on the root.
-const MAX_SEARCHED: usize = 12;
-/// The levels of gates beside the root's logic that the check of a patch follows.
-const MAX_SIDE_DEPTH: usize = 4;
 /// The gates of a cone for which every sum of areas is in a table. Few cones have more.
 const TABLED_GATES: usize = 4;
 
@@ -161,49 +158,6 @@ impl<const WORDS: usize> Window<WORDS> {
         is_built
     }
 
-    /// Whether `net` of a patch can take the place of `root`: it equals the root on the care set,
-    /// and does not depend on it. This may replace the window.
-    pub(super) fn can_replace(
-        &mut self,
-        design: &Design<'_>,
-        root: NetId,
-        is_before: impl Fn(GateId) -> bool,
-        (patch, net): (&Patch, PatchNet),
-    ) -> bool {
-        self.build_own_logic(design, root, is_before)
-            && patch.nets_read().all(|net| self.reach(design, net, MAX_SIDE_DEPTH))
-            && (self.patch_bits(design, patch, net) & (self.on | self.off)) == self.on
-    }
-
-    /// Simulates a live net that is a function of the leaves, with at most `depth` levels of gates
-    /// outside the window so far. Tells whether it is one.
-    fn reach(&mut self, design: &Design<'_>, net: NetId, depth: usize) -> bool {
-        if self.slot(net).is_some() {
-            return self.is_simulated[net];
-        }
-        let gate = design.driving_gate(net).filter(|gate| !gate.is_dead() && depth > 0);
-        let is_reached = gate
-            .is_some_and(|gate| design.fanins(gate).all(|net| self.reach(design, net, depth - 1)));
-        if is_reached {
-            let slot = self.add(design, net, Place::Simulated);
-            self.set_values(slot, self.output_bits(design, net));
-        }
-        is_reached
-    }
-
-    /// The values of a net of a patch, whose old nets are all simulated. A patch has few gates.
-    fn patch_bits(&self, design: &Design<'_>, patch: &Patch, net: PatchNet) -> Bits<WORDS> {
-        match net {
-            PatchNet::Old(net) => self.entry(net).bits,
-            PatchNet::New { gate, output } => {
-                let gate = &patch.gates[usize::from(gate)];
-                let inputs: ArrayVec<_, MAX_INPUTS> =
-                    gate.inputs.iter().map(|&net| self.patch_bits(design, patch, net)).collect();
-                design.cells.simulate(gate.cell, output.into(), |input| inputs[input])
-            }
-        }
-    }
-
     /// Builds a window whose divisors are only the leaves and the nets between them and the root.
     fn build_own_logic(
         &mut self,
@@ -282,63 +236,6 @@ impl<const WORDS: usize> Window<WORDS> {
             let slot = self.add(design, net, Place::Leaf);
             self.leaves.push(slot);
         }
-    }
-
-    /// Takes in all readers of the root or none, and then the only reader of any of those. Their
-    /// other inputs become leaves.
-    fn add_observers(
-        &mut self,
-        design: &Design<'_>,
-        root: NetId,
-        is_before: impl Fn(GateId) -> bool,
-    ) {
-        let readers = |net| design.readers(net).map(|pin| design.owner(pin).map(|(gate, _)| gate));
-        if design.fanout(root) > MAX_OBSERVERS || readers(root).any(|gate| gate.is_none()) {
-            return;
-        }
-        let mut first: ArrayVec<_, MAX_OBSERVERS> = readers(root).flatten().collect();
-        first.sort_unstable();
-        let (entries, leaves) = (self.entries.len(), self.leaves.len());
-        if !first.iter().all(|&gate| self.add_observer(design, gate, root, &is_before)) {
-            self.entries.truncate(entries);
-            self.leaves.truncate(leaves);
-            return self.observers.clear();
-        }
-        let mut next = 0;
-        while let Some(&gate) = self.observers.get(next) {
-            next += 1;
-            let net = design.gate(gate).output(0);
-            if let (1, Some(Some(reader))) = (design.fanout(net), readers(net).next()) {
-                self.add_observer(design, reader, root, &is_before);
-            }
-        }
-    }
-
-    /// Adds a gate whose inputs from the root's side are all in the window, if its others fit.
-    fn add_observer(
-        &mut self,
-        design: &Design<'_>,
-        id: GateId,
-        root: NetId,
-        is_before: &impl Fn(GateId) -> bool,
-    ) -> bool {
-        if self.observers.contains(&id) {
-            return true;
-        }
-        let gate = design.gate(id);
-        let new = || design.fanins(gate).filter(|&net| self.slot(net).is_none());
-        // A leaf is held back for the logic before the root.
-        let fits = self.leaves.len() + new().count() < Self::MAX_LEAVES;
-        if !fits
-            || self.observers.is_full()
-            || !new().all(|net| is_independent(design, net, root, is_before))
-        {
-            return false;
-        }
-        design.fanins(gate).for_each(|net| self.add_leaf(design, net));
-        gate.outputs().for_each(|net| _ = self.add(design, net, Place::Barred));
-        self.observers.push(id);
-        true
     }
 
     /// Moves the leaves back through the logic, each time past the gate that adds the fewest.
@@ -471,33 +368,6 @@ impl<const WORDS: usize> Window<WORDS> {
         self.entries[slot].divisor_bit = 1 << position;
     }
 
-    /// The patterns at which some net that leaves the window depends on the root.
-    fn care_set(&mut self, design: &Design<'_>, root: Slot, bits: Bits<WORDS>) -> Bits<WORDS> {
-        if self.observers.is_empty() {
-            return !Bits::ZERO;
-        }
-        let mut flipped = ArrayVec::<_, { MAX_OBSERVERS * MAX_OUTPUTS }>::new();
-        let mut care = Bits::ZERO;
-        let observers = self.observers.clone();
-        let nets = || observers.iter().flat_map(|&gate| design.gate(gate).outputs());
-        self.entries[root].bits = !bits;
-        for net in nets() {
-            flipped.push(self.output_bits(design, net));
-            self.entries[self.slots[net]].bits = flipped[flipped.len() - 1];
-        }
-        self.entries[root].bits = bits;
-        for (net, &flipped) in nets().zip(&flipped) {
-            let plain = self.output_bits(design, net);
-            self.entries[self.slots[net]].bits = plain;
-            let is_inside =
-                |pin| design.owner(pin).is_some_and(|(gate, _)| observers.contains(&gate));
-            if !design.readers(net).all(is_inside) {
-                care = care | flipped ^ plain;
-            }
-        }
-        care
-    }
-
     /// Adds the gates outside the root's logic that read only divisors.
     fn add_side_divisors(&mut self, design: &Design<'_>) {
         let mut next = Slot::new(0);
@@ -529,29 +399,4 @@ impl<const WORDS: usize> Window<WORDS> {
             }
         }
     }
-}
-
-/// Whether a short search shows that `net` does not depend on `root`.
-fn is_independent(
-    design: &Design<'_>,
-    net: NetId,
-    root: NetId,
-    is_before: &impl Fn(GateId) -> bool,
-) -> bool {
-    let mut pending = ArrayVec::<_, { MAX_SEARCHED * MAX_INPUTS }>::from_iter([net]);
-    let mut searched = ArrayVec::<_, MAX_SEARCHED>::new();
-    while let Some(net) = pending.pop() {
-        if net == root {
-            return false;
-        }
-        if let Some(gate) =
-            design.driver(net).filter(|&gate| !is_before(gate) && !searched.contains(&gate))
-        {
-            if searched.try_push(gate).is_err() {
-                return false;
-            }
-            pending.extend(design.fanins(design.gate(gate)));
-        }
-    }
-    true
 }
